@@ -1,0 +1,82 @@
+// Linear memory by word address. Raw loads and stores of the tables are all here.
+import { Region } from "../src/engine/layout";
+
+@unmanaged
+class Words {
+  @inline
+  @operator("[]")
+  read(address: i32): i32 {
+    return load<i32>((<usize>address) << 2);
+  }
+
+  @inline
+  @operator("[]=")
+  write(address: i32, value: i32): void {
+    store<i32>((<usize>address) << 2, value);
+  }
+}
+
+export const words: Words = changetype<Words>(0);
+
+export function floatAt(address: i32): f64 {
+  return load<f64>((<usize>address) << 2);
+}
+
+export function setFloat(address: i32, value: f64): void {
+  store<f64>((<usize>address) << 2, value);
+}
+
+export function pairAt(address: i32): i64 {
+  return load<i64>((<usize>address) << 2);
+}
+
+export function setPair(address: i32, value: i64): void {
+  store<i64>((<usize>address) << 2, value);
+}
+
+export function vectorAt(address: i32): v128 {
+  return v128.load((<usize>address) << 2);
+}
+
+export function setVector(address: i32, value: v128): void {
+  v128.store((<usize>address) << 2, value);
+}
+
+export function tallyAt(index: i32): i32 {
+  return load<u16>((<usize>index) << 1);
+}
+
+export function tallyVectorAt(index: i32): v128 {
+  return v128.load((<usize>index) << 1);
+}
+
+export function addToTally(index: i32, delta: i32): void {
+  store<u16>((<usize>index) << 1, tallyAt(index) + delta);
+}
+
+export function tagAt(tags: i32, slot: i32): i32 {
+  return load<u8>(((<usize>tags) << 2) + slot);
+}
+
+export function clearTags(tags: i32, slot: i32, endSlot: i32): void {
+  memory.fill(((<usize>tags) << 2) + slot, 0, endSlot - slot);
+}
+
+export function clearWords(address: i32, count: i32): void {
+  memory.fill((<usize>address) << 2, 0, (<usize>count) << 2);
+}
+
+export function copyWords(target: i32, source: i32, count: i32): void {
+  memory.copy((<usize>target) << 2, (<usize>source) << 2, (<usize>count) << 2);
+}
+
+const PAGE_WORD_BITS: i32 = 14;
+
+/** Makes the heap at least this long. Tries doubling first, then the bare minimum. */
+export function growTo(wordCount: i32): bool {
+  const pages = memory.size();
+  const missing = ((wordCount + (1 << PAGE_WORD_BITS) - 1) >> PAGE_WORD_BITS) - pages;
+  if (missing <= 0) return true;
+  const generous = min(max(missing, pages), (Region.HeapLimit >> PAGE_WORD_BITS) - pages);
+  return memory.grow(generous) >= 0 || memory.grow(missing) >= 0;
+}

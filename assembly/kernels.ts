@@ -1,0 +1,104 @@
+// The inner loops over words, bits and tallies. Every range is half open.
+import { setVector, tallyAt, tallyVectorAt, vectorAt, words } from "./heap";
+
+/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. */
+export function sequenceEnd(address: i32, end: i32, value: i32, step: i32): i32 {
+  let expected = i32x4.add(i32x4.splat(value), i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)));
+  const stride = i32x4.splat(step << 2);
+  // The last vector may read past `end`, but never past the node.
+  for (let at = address; at < end; at += 4) {
+    const differing = i32x4.bitmask(i32x4.ne(vectorAt(at), expected));
+    if (differing !== 0) return min(at + ctz(differing), end);
+    expected = i32x4.add(expected, stride);
+  }
+  return end;
+}
+
+/** The first address whose entry names one of `blockCount` physical blocks from `firstBlock`; else `end`. */
+export function findEntryIn(address: i32, end: i32, firstBlock: i32, blockCount: u32): i32 {
+  const firstEntry = i32x4.splat(~firstBlock);
+  const count = i32x4.splat(blockCount);
+  for (let at = address; at < end; at += 4) {
+    const matching = i32x4.bitmask(i32x4.lt_u(i32x4.sub(firstEntry, vectorAt(at)), count));
+    if (matching !== 0) return min(at + ctz(matching), end);
+  }
+  return end;
+}
+
+export function fillWords(address: i32, end: i32, value: i32): void {
+  const vector = i32x4.splat(value);
+  let at = address;
+  for (; at + 4 <= end; at += 4) setVector(at, vector);
+  for (; at < end; at++) words[at] = value;
+}
+
+function bitsFrom(bit: i32): i32 {
+  return -1 << (bit & 31);
+}
+
+function bitsBefore(endBit: i32): i32 {
+  return -1 >>> (-endBit & 31);
+}
+
+/** `fill` is -1 to set the bits and 0 to clear them. */
+export function fillBits(bitmap: i32, bit: i32, endBit: i32, fill: i32): void {
+  const last = bitmap + ((endBit - 1) >> 5);
+  let at = bitmap + (bit >> 5);
+  let mask = bitsFrom(bit);
+  for (; at < last; at++) {
+    words[at] = (words[at] & ~mask) | (fill & mask);
+    mask = -1;
+  }
+  mask &= bitsBefore(endBit);
+  words[last] = (words[last] & ~mask) | (fill & mask);
+}
+
+export function countBits(bitmap: i32, bit: i32, endBit: i32): i32 {
+  const first = bitmap + (bit >> 5);
+  const last = bitmap + ((endBit - 1) >> 5);
+  let count = -popcnt(words[first] & ~bitsFrom(bit)) - popcnt(words[last] & ~bitsBefore(endBit));
+  for (let at = first; at <= last; at++) count += popcnt(words[at]);
+  return count;
+}
+
+/** The first bit that differs from `skipped` (0 or -1); else `endBit`. */
+export function findBit(bitmap: i32, bit: i32, endBit: i32, skipped: i32): i32 {
+  let mask = bitsFrom(bit);
+  for (let wordBit = bit & ~31; wordBit < endBit; wordBit += 32) {
+    const found = (words[bitmap + (wordBit >> 5)] ^ skipped) & mask;
+    if (found !== 0) return min(wordBit + ctz(found), endBit);
+    mask = -1;
+  }
+  return endBit;
+}
+
+export function sumTallies(index: i32, end: i32): i32 {
+  let sums = i32x4.splat(0);
+  let at = index;
+  for (; at + 32 <= end; at += 32) {
+    const low = i16x8.add(tallyVectorAt(at), tallyVectorAt(at + 8));
+    const high = i16x8.add(tallyVectorAt(at + 16), tallyVectorAt(at + 24));
+    sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(i16x8.add(low, high)));
+  }
+  for (; at + 8 <= end; at += 8) sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(tallyVectorAt(at)));
+  let sum = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
+  sum += i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
+  for (; at < end; at++) sum += tallyAt(at);
+  return sum;
+}
+
+/** The first tally that is not `skipped`; else `end`. */
+export function findTally(index: i32, end: i32, skipped: i32): i32 {
+  const same = i16x8.splat(<i16>skipped);
+  let at = index;
+  for (; at + 32 <= end; at += 32) {
+    const low = v128.or(v128.xor(tallyVectorAt(at), same), v128.xor(tallyVectorAt(at + 8), same));
+    const high = v128.or(v128.xor(tallyVectorAt(at + 16), same), v128.xor(tallyVectorAt(at + 24), same));
+    if (v128.any_true(v128.or(low, high))) break;
+  }
+  for (; at < end; at += 8) {
+    const differing = i16x8.bitmask(i16x8.ne(tallyVectorAt(at), same));
+    if (differing !== 0) return min(at + ctz(differing), end);
+  }
+  return end;
+}

@@ -1,0 +1,36 @@
+// The list of checked spans that planning fills and the executor runs.
+import { Status } from "../src/engine/command-format";
+import { Control, Entry, Scratch, Span, TreeNode } from "../src/engine/layout";
+import { ensureScratch } from "./allocator";
+import { floatAt, setFloat, words } from "./heap";
+
+export function spanAt(index: i32): i32 {
+  return words[Control.ScratchAddresses + Scratch.Spans] + index * Span.Words;
+}
+
+/** Makes room for this many more spans. */
+export function makeRoomForSpans(count: i64): Status {
+  const total = count + words[Control.SpanCount];
+  if (total > <i64>Span.MaxCount) return Status.TooManySpans;
+  const wordCount = <i32>total * Span.Words;
+  if (wordCount <= words[Control.ScratchCapacities + Scratch.Spans]) return Status.Ok;
+  return ensureScratch(Scratch.Spans, wordCount) === 0 ? Status.OutOfMemory : Status.Ok;
+}
+
+export function writeSpan(span: i32, table: i32, firstBlock: i64, blockCount: i64, firstEntry: i32, command: i32): void {
+  const lastBlock = firstBlock + blockCount - 1;
+  words[span + Span.Table] = table;
+  words[span + Span.FirstLeaf] = <i32>(firstBlock >> TreeNode.SlotBits);
+  words[span + Span.FirstSlot] = (<i32>firstBlock) & TreeNode.SlotMask;
+  words[span + Span.LastLeaf] = <i32>(lastBlock >> TreeNode.SlotBits);
+  words[span + Span.EndSlot] = ((<i32>lastBlock) & TreeNode.SlotMask) + 1;
+  words[span + Span.FirstEntry] = firstEntry;
+  words[span + Span.Command] = command;
+}
+
+/** Adds spans that have been written to the list, and their blocks to the totals. */
+export function countSpans(spanCount: i32, blockCount: f64, firstEntry: i32): void {
+  words[Control.SpanCount] += spanCount;
+  setFloat(Control.BatchBlocks, floatAt(Control.BatchBlocks) + blockCount);
+  if (firstEntry !== Entry.Hole) setFloat(Control.BoundBlocks, floatAt(Control.BoundBlocks) + blockCount);
+}

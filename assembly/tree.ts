@@ -1,0 +1,101 @@
+// Radix trees of nodes: finding, growing and pruning them.
+// Nodes are freed only by `sweep`, so what a call has reserved stays until the call ends.
+import { Control, Region, SizeClass, Table, TreeNode } from "../src/engine/layout";
+import { allocate, release } from "./allocator";
+import { words } from "./heap";
+import { sequenceEnd } from "./kernels";
+
+/** The leaf with this index, or the empty node. */
+export function findLeaf(table: i32, leafIndex: i32): i32 {
+  let node = words[table + Table.Root];
+  for (let shift = words[table + Table.DirectoryBits]; shift > 0; ) {
+    shift -= TreeNode.SlotBits;
+    node = words[node + ((leafIndex >> shift) & TreeNode.SlotMask)];
+  }
+  return node;
+}
+
+/**
+ * The first node that covers a leaf from `leafIndex` to `lastLeaf`, or 0.
+ * `nodeBits` is 0 to seek a leaf, and `TreeNode.SlotBits` to seek a directory of leaves.
+ */
+export function seekNode(table: i32, leafIndex: i32, lastLeaf: i32, nodeBits: i32): i32 {
+  const root = words[table + Table.Root];
+  let index = leafIndex;
+  while (root !== 0 && index <= lastLeaf) {
+    let node = root;
+    let shift = words[table + Table.DirectoryBits];
+    while (node !== 0 && shift > nodeBits) {
+      shift -= TreeNode.SlotBits;
+      const slot = node + ((index >> shift) & TreeNode.SlotMask);
+      const end = min(node + TreeNode.Slots, slot + (lastLeaf >> shift) - (index >> shift) + 1);
+      node = words[slot];
+      if (node === 0) index = ((index >> shift) + sequenceEnd(slot, end, 0, 0) - slot) << shift;
+    }
+    if (node !== 0) return node;
+  }
+  return 0;
+}
+
+/** Lists a node for the next sweep. */
+export function markIdle(node: i32): void {
+  if (words[node + TreeNode.NextIdle] !== 0) return;
+  words[node + TreeNode.NextIdle] = words[Control.IdleList];
+  words[Control.IdleList] = node;
+}
+
+/** The node that `slot` points to, made if there is none. 0 if memory has run out. */
+export function ensureChild(parent: i32, slot: i32): i32 {
+  if (words[slot] !== 0) return words[slot];
+  const node = allocate(SizeClass.Node);
+  if (node === 0) return 0;
+  words[slot] = node;
+  words[node + TreeNode.Parent] = parent;
+  words[node + TreeNode.ParentSlot] = slot;
+  if (parent !== 0) words[parent + TreeNode.Population] += 1;
+  markIdle(node);
+  return node;
+}
+
+/** Makes a leaf that the table lacks, and the path to it. 0 if memory has run out. */
+export function createLeaf(table: i32, leafIndex: i32): i32 {
+  let directory = 0;
+  let slot = table + Table.Root;
+  for (let shift = words[table + Table.DirectoryBits]; shift > 0; ) {
+    directory = ensureChild(directory, slot);
+    if (directory === 0) return 0;
+    words[directory + TreeNode.FirstLeaf] = (leafIndex >> shift) << shift;
+    shift -= TreeNode.SlotBits;
+    slot = directory + ((leafIndex >> shift) & TreeNode.SlotMask);
+  }
+  if (directory !== 0 && words[directory + TreeNode.Tallies] === 0) {
+    const tallies = allocate(SizeClass.Half);
+    if (tallies === 0) return 0;
+    words[directory + TreeNode.Tallies] = tallies;
+  }
+  const leaf = ensureChild(directory, slot);
+  if (leaf === 0) return 0;
+  words[leaf + TreeNode.FirstLeaf] = leafIndex;
+  words[leaf + TreeNode.Table] = table;
+  words[leaf + TreeNode.Tally] =
+    directory === 0 ? (leaf + TreeNode.OwnTally) << 1 : (words[directory + TreeNode.Tallies] << 1) + slot - directory;
+  return leaf;
+}
+
+/** Gives back every listed node that is empty and not pinned, and the directories that this empties. */
+export function sweep(): void {
+  while (words[Control.IdleList] !== Region.EndOfList) {
+    const node = words[Control.IdleList];
+    words[Control.IdleList] = words[node + TreeNode.NextIdle];
+    words[node + TreeNode.NextIdle] = 0;
+    if ((words[node + TreeNode.Population] | words[node + TreeNode.Pins]) !== 0) continue;
+    const parent = words[node + TreeNode.Parent];
+    words[words[node + TreeNode.ParentSlot]] = 0;
+    if (words[node + TreeNode.Tags] !== 0) release(words[node + TreeNode.Tags], SizeClass.Quarter);
+    if (words[node + TreeNode.Tallies] !== 0) release(words[node + TreeNode.Tallies], SizeClass.Half);
+    release(node, SizeClass.Node);
+    if (parent === 0) continue;
+    words[parent + TreeNode.Population] -= 1;
+    markIdle(parent);
+  }
+}

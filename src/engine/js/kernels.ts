@@ -1,0 +1,93 @@
+// The inner loops over words, bits and tallies. Every range is half open.
+import type { Heap } from "../heap.js";
+
+/** Below this, a loop fills faster than `TypedArray.fill` starts. */
+const SHORT_FILL_WORDS = 48;
+
+/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. */
+export function sequenceEnd(words: Int32Array, address: number, end: number, value: number, step: number): number {
+  let at = address;
+  if (step === 0) {
+    while (at + 4 <= end && ((words[at] ^ value) | (words[at + 1] ^ value) | (words[at + 2] ^ value) | (words[at + 3] ^ value)) === 0) at += 4;
+  }
+  for (let expected = value; at < end && words[at] === expected; expected = (expected + step) | 0) at++;
+  return at;
+}
+
+/** The first address whose entry names one of `blockCount` physical blocks from `firstBlock`; else `end`. */
+export function findEntryIn(words: Int32Array, address: number, end: number, firstBlock: number, blockCount: number): number {
+  let at = address;
+  while (at < end && (~firstBlock - words[at]) >>> 0 >= blockCount) at++;
+  return at;
+}
+
+export function fillWords(words: Int32Array, address: number, end: number, value: number): void {
+  if (end - address > SHORT_FILL_WORDS) words.fill(value, address, end);
+  else for (let at = address; at < end; at++) words[at] = value;
+}
+
+function bitsFrom(bit: number): number {
+  return -1 << (bit & 31);
+}
+
+function bitsBefore(endBit: number): number {
+  return (-1 >>> ((32 - endBit) & 31)) | 0;
+}
+
+function popcnt(word: number): number {
+  const pairs = (word - ((word >>> 1) & 0x55555555)) | 0;
+  const nibbles = ((pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)) | 0;
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+/** `fill` is -1 to set the bits and 0 to clear them. */
+export function fillBits(words: Int32Array, bitmap: number, bit: number, endBit: number, fill: number): void {
+  const last = bitmap + ((endBit - 1) >> 5);
+  let at = bitmap + (bit >> 5);
+  let mask = bitsFrom(bit);
+  for (; at < last; at++) {
+    words[at] = (words[at] & ~mask) | (fill & mask);
+    mask = -1;
+  }
+  mask &= bitsBefore(endBit);
+  words[last] = (words[last] & ~mask) | (fill & mask);
+}
+
+export function countBits(words: Int32Array, bitmap: number, bit: number, endBit: number): number {
+  const first = bitmap + (bit >> 5);
+  const last = bitmap + ((endBit - 1) >> 5);
+  let count = 0 - popcnt(words[first] & ~bitsFrom(bit)) - popcnt(words[last] & ~bitsBefore(endBit));
+  for (let at = first; at <= last; at++) count = (count + popcnt(words[at])) | 0;
+  return count;
+}
+
+/** The first bit that differs from `skipped` (0 or -1); else `endBit`. */
+export function findBit(words: Int32Array, bitmap: number, bit: number, endBit: number, skipped: number): number {
+  let mask = bitsFrom(bit);
+  for (let wordBit = bit & ~31; wordBit < endBit; wordBit += 32) {
+    const found = (words[bitmap + (wordBit >> 5)] ^ skipped) & mask;
+    if (found !== 0) return Math.min(wordBit + 31 - Math.clz32(found & -found), endBit);
+    mask = -1;
+  }
+  return endBit;
+}
+
+/** Reads two tallies with each word, the nearest that JavaScript has to a vector. */
+export function sumTallies({ words, halves }: Heap, index: number, end: number): number {
+  let sum = (index & 1) === 0 ? 0 : halves[index];
+  let at = (index + 1) >> 1;
+  for (const endWord = end >> 1; at + 4 <= endWord; at += 4) {
+    const pairs = (words[at] + words[at + 1] + words[at + 2] + words[at + 3]) | 0;
+    sum = (sum + (pairs & 0xffff) + (pairs >> 16)) | 0;
+  }
+  for (at *= 2; at < end; at++) sum += halves[at];
+  return sum;
+}
+
+/** The first tally that is not `skipped`; else `end`. */
+export function findTally({ words, halves }: Heap, index: number, end: number, skipped: number): number {
+  if (halves[index] !== skipped) return index;
+  let at = sequenceEnd(words, (index + 1) >> 1, end >> 1, skipped * 0x10001, 0) * 2;
+  while (at < end && halves[at] === skipped) at++;
+  return at;
+}

@@ -1,0 +1,55 @@
+// Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
+import type { Heap } from "../heap.js";
+import { Entry, TreeNode } from "../layout.js";
+import { claimRun, countEntry, releaseRun, uncountEntry } from "./counters.js";
+import { fillBits, fillWords, sequenceEnd } from "./kernels.js";
+import { markIdle } from "./tree.js";
+
+function account(heap: Heap, leaf: number, populationDelta: number, residentDelta: number): void {
+  const words = heap.words;
+  const population = words[leaf + TreeNode.Population] + populationDelta;
+  words[leaf + TreeNode.Population] = population;
+  heap.halves[words[leaf + TreeNode.Tally]] += residentDelta;
+  if (population === 0) markIdle(words, leaf);
+}
+
+export function writeEntry(heap: Heap, leaf: number, slot: number, entry: number): void {
+  const words = heap.words;
+  const address = leaf + slot;
+  const old = words[address];
+  words[address] = entry;
+  if (entry < 0) countEntry(words, address, ~entry);
+  if (old < 0) uncountEntry(words, address, ~old);
+  const tags = words[leaf + TreeNode.Tags];
+  if (tags !== 0) heap.bytes[tags * 4 + slot] = 0;
+  if ((old & entry) < 0) return;
+  words[leaf + TreeNode.Bitmap + (slot >> 5)] ^= ((old ^ entry) >>> 31) << (slot & 31);
+  account(heap, leaf, (entry === Entry.Hole ? 0 : 1) - (old === Entry.Hole ? 0 : 1), (entry >>> 31) - (old >>> 31));
+}
+
+/** A resident `firstEntry` starts a run of physical blocks; any other is repeated. */
+export function writeEntries(heap: Heap, leaf: number, slot: number, endSlot: number, firstEntry: number): void {
+  const words = heap.words;
+  const start = leaf + slot;
+  const end = leaf + endSlot;
+  const count = endSlot - slot;
+  let wasResident = 0;
+  let wasDangling = 0;
+  for (let at = start; at < end; ) {
+    const old = words[at];
+    const next = old < 0 ? releaseRun(words, at, end) : sequenceEnd(words, at, end, old, 0);
+    if (old < 0) wasResident += next - at;
+    else if (old === Entry.Dangling) wasDangling += next - at;
+    at = next;
+  }
+  if (firstEntry < 0) {
+    for (let at = start; at < end; ) at = claimRun(words, at, end, ~firstEntry + at - start);
+  } else {
+    fillWords(words, start, end, firstEntry);
+  }
+  const tags = words[leaf + TreeNode.Tags];
+  if (tags !== 0) heap.bytes.fill(0, tags * 4 + slot, tags * 4 + endSlot);
+  const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
+  if (residentDelta !== 0) fillBits(words, leaf + TreeNode.Bitmap, slot, endSlot, firstEntry >> 31);
+  account(heap, leaf, (firstEntry === Entry.Hole ? 0 : count) - wasResident - wasDangling, residentDelta);
+}

@@ -1,0 +1,34 @@
+// The list of checked spans that planning fills and the executor runs.
+import type { Heap } from "../heap.js";
+import { Status } from "../command-format.js";
+import { Control, Entry, Scratch, Span } from "../layout.js";
+import { leafOf, slotOf } from "../table-reader.js";
+import { ensureScratch } from "./allocator.js";
+
+/** Makes room for this many more spans. */
+export function makeRoomForSpans(heap: Heap, count: number): Status {
+  const total = count + heap.words[Control.SpanCount];
+  if (total > Span.MaxCount) return Status.TooManySpans;
+  const wordCount = total * Span.Words;
+  if (wordCount <= heap.words[Control.ScratchCapacities + Scratch.Spans]) return Status.Ok;
+  return ensureScratch(heap, Scratch.Spans, wordCount) === 0 ? Status.OutOfMemory : Status.Ok;
+}
+
+export function writeSpan(words: Int32Array, span: number, table: number, firstBlock: number, blockCount: number, firstEntry: number, command: number): void {
+  const lastBlock = firstBlock + blockCount - 1;
+  words[span + Span.Table] = table;
+  words[span + Span.FirstLeaf] = leafOf(firstBlock);
+  words[span + Span.FirstSlot] = slotOf(firstBlock);
+  words[span + Span.LastLeaf] = leafOf(lastBlock);
+  words[span + Span.EndSlot] = slotOf(lastBlock) + 1;
+  words[span + Span.FirstEntry] = firstEntry;
+  words[span + Span.Command] = command;
+}
+
+/** Adds spans that have been written to the list, and their blocks to the totals. */
+export function countSpans(heap: Heap, spanCount: number, blockCount: number, firstEntry: number): void {
+  const words = heap.words;
+  words[Control.SpanCount] += spanCount;
+  heap.floats[Control.BatchBlocks >> 1] += blockCount;
+  if (firstEntry !== Entry.Hole) heap.floats[Control.BoundBlocks >> 1] += blockCount;
+}

@@ -1,0 +1,68 @@
+// Single reads of the tables from JavaScript. Both engines have one layout, so this serves both.
+import type { Heap } from "./heap.js";
+import { Counter, Region, Table, TreeNode } from "./layout.js";
+
+/** The leaf with this index, or the empty node. */
+export function findLeaf(words: Int32Array, table: number, leafIndex: number): number {
+  let node = words[table + Table.Root];
+  let shift = words[table + Table.DirectoryBits];
+  if (shift === TreeNode.SlotBits) return words[(node + leafIndex) | 0];
+  while (shift > 0) {
+    shift -= TreeNode.SlotBits;
+    node = words[(node + ((leafIndex >> shift) & TreeNode.SlotMask)) | 0];
+  }
+  return node;
+}
+
+/** A block index takes up to 40 bits, and its leaf's up to 30. A fraction of a block is dropped. */
+export function leafOf(block: number): number {
+  return (block * (1 / TreeNode.Slots)) | 0;
+}
+
+export function slotOf(block: number): number {
+  return block & TreeNode.SlotMask;
+}
+
+export function blockAt(leafIndex: number, slot: number): number {
+  return leafIndex * TreeNode.Slots + slot;
+}
+
+export function entryOf(words: Int32Array, table: number, block: number): number {
+  return words[(findLeaf(words, table, leafOf(block)) + slotOf(block)) | 0];
+}
+
+/** An absent chunk of tags reads as zeros from the empty node. */
+export function tagOf({ words, bytes }: Heap, table: number, block: number): number {
+  return bytes[words[findLeaf(words, table, leafOf(block)) + TreeNode.Tags] * 4 + slotOf(block)];
+}
+
+/** The physical address behind an offset, or -1. It has no branch, since residency is hard to predict. */
+export function addressOf(entry: number, offset: number, blockBytes: number): number {
+  const isResident = entry >> 31;
+  return (~entry & isResident) * blockBytes + ((offset & (blockBytes - 1)) | ~isResident);
+}
+
+export function counterRootSlot(pageIndex: number): number {
+  return Region.CounterRoots + (pageIndex >> TreeNode.SlotBits);
+}
+
+export function findCounterPage(words: Int32Array, pageIndex: number): number {
+  return words[(words[counterRootSlot(pageIndex)] + (pageIndex & TreeNode.SlotMask)) | 0];
+}
+
+export function counterOf(page: number, physicalBlock: number): number {
+  return (page + ((physicalBlock & Counter.PageMask) << 1)) | 0;
+}
+
+export function aliasCountOf(words: Int32Array, physicalBlock: number): number {
+  return words[counterOf(findCounterPage(words, physicalBlock >> Counter.PageBits), physicalBlock) + Counter.Count];
+}
+
+/** The only entry that names a physical block whose count is 1. */
+export function soleOwnerOf(words: Int32Array, physicalBlock: number): { table: number; block: number } {
+  const page = findCounterPage(words, physicalBlock >> Counter.PageBits);
+  const address = words[counterOf(page, physicalBlock) + Counter.OwnerSum];
+  const slot = address % TreeNode.Words;
+  const leaf = address - slot;
+  return { table: words[leaf + TreeNode.Table], block: blockAt(words[leaf + TreeNode.FirstLeaf], slot) };
+}

@@ -1,0 +1,129 @@
+// The boundary: copies input into the core's memory, calls it, and renews the views when the memory has grown.
+import { Status } from "../command-format.js";
+import { type CommandList, type Engine, type OffsetArray, TranslateResult, type WasmImports } from "../engine.js";
+import { formatHeap, Heap, type HeapShape } from "../heap.js";
+import { Control, Region, Scratch, type SizeClass } from "../layout.js";
+import { CORE_BASE64 } from "./core.generated.js";
+import type { CoreExports, TranslateFunction } from "./core-exports.js";
+import { compileEmbedded } from "./embedded-module.js";
+
+/** Below this, a loop copies faster than `TypedArray.set` starts. */
+const SHORT_COPY_WORDS = 32;
+
+let embeddedModule: WebAssembly.Module | undefined;
+
+function resultsView(heap: Heap): Float64Array {
+  return heap.floats.subarray(Region.Results / 2, Region.Results / 2 + Region.ResultCount);
+}
+
+export class WasmEngine implements Engine {
+  readonly kind = "wasm";
+  readonly heap: Heap;
+  readonly wasmImports: WasmImports;
+  readonly release: Engine["release"];
+  readonly apply: Engine["apply"];
+  readonly sweep: Engine["sweep"];
+  readonly writeRange: Engine["writeRange"];
+  readonly countResident: Engine["countResident"];
+  readonly findResidency: Engine["findResidency"];
+  readonly runEnd: Engine["runEnd"];
+  readonly findMapping: Engine["findMapping"];
+  readonly nextCounted: Engine["nextCounted"];
+  readonly #core: CoreExports;
+  #results: Float64Array;
+
+  constructor(shape: HeapShape, module?: WebAssembly.Module) {
+    if (!module) embeddedModule ??= compileEmbedded(CORE_BASE64);
+    const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module)).exports as unknown as CoreExports;
+    if (!core.translateFloats || !core.memory) throw new TypeError("the module is not miptail/core.wasm");
+    this.#core = core;
+    this.heap = new Heap(core.memory.buffer);
+    this.#results = resultsView(this.heap);
+    formatHeap(this.heap, shape);
+    this.wasmImports = Object.freeze({ translate: core.translate, translateIf: core.translateIf });
+    // These cannot grow the memory, so nothing stands between the facade and the core.
+    this.release = core.release;
+    this.apply = core.apply;
+    this.sweep = core.sweep;
+    this.writeRange = core.writeRange;
+    this.countResident = core.countResident;
+    this.findResidency = core.findResidency;
+    this.runEnd = core.runEnd;
+    this.findMapping = core.findMapping;
+    this.nextCounted = core.nextCounted;
+  }
+
+  allocate(sizeClass: SizeClass): number {
+    return this.#afterGrowth(this.#core.allocate(sizeClass));
+  }
+
+  plan(list: CommandList): Status {
+    return this.#submit(this.#core.plan, list);
+  }
+
+  execute(list: CommandList): Status {
+    return this.#submit(this.#core.execute, list);
+  }
+
+  reserve(firstSpan: number, endSpan: number, pinDelta: number): Status {
+    return this.#afterGrowth(this.#core.reserve(firstSpan, endSpan, pinDelta));
+  }
+
+  translateMany(table: number, offsets: OffsetArray, out: Float64Array): TranslateResult {
+    const count = offsets.length;
+    const offsetWords = offsets.BYTES_PER_ELEMENT >> 2;
+    const input = this.#inputFor((count + 1) * offsetWords);
+    if (input === 0) return TranslateResult.OutOfMemory;
+    const translate = this.#stageOffsets(offsets, input);
+    const results = this.#results;
+    for (let done = 0; done < count; done += Region.ResultCount) {
+      const chunk = Math.min(count - done, Region.ResultCount);
+      if (translate(table, input + done * offsetWords, chunk) === 0) return TranslateResult.Fraction;
+      if (chunk === Region.ResultCount) out.set(results, done);
+      else for (let index = 0; index < chunk; index++) out[done + index] = results[index];
+    }
+    return TranslateResult.Ok;
+  }
+
+  #stageOffsets(offsets: OffsetArray, input: number): TranslateFunction {
+    const { floats, words, longs } = this.heap;
+    if (offsets instanceof Float64Array) {
+      floats.set(offsets, input >> 1);
+      // The core takes two at a time, and what lies after an odd count must not be a fraction.
+      floats[(input >> 1) + offsets.length] = 0;
+      return this.#core.translateFloats;
+    }
+    if (offsets instanceof Uint32Array) {
+      words.set(offsets, input);
+      return this.#core.translateWords;
+    }
+    longs.set(offsets, input >> 1);
+    return this.#core.translateLongs;
+  }
+
+  #submit(run: CoreExports["plan"], list: CommandList): Status {
+    const { commands, start } = list;
+    const wordCount = list.end - start;
+    // Always room for the longest prefix view, so that a batch that once fitted never needs more.
+    const input = this.#inputFor(wordCount + (wordCount >> 3) + 1);
+    if (input === 0) return Status.OutOfMemory;
+    const words = this.heap.words;
+    if (wordCount <= SHORT_COPY_WORDS) for (let at = 0; at < wordCount; at++) words[input + at] = commands.words[start + at];
+    else words.set(start === 0 ? commands.prefix(wordCount) : commands.words.subarray(start, list.end), input);
+    return this.#afterGrowth(run(start, list.end, list.resourceDeviceIndex, list.memoryDeviceIndex, list.isOrdered ? 1 : 0));
+  }
+
+  #inputFor(wordCount: number): number {
+    const words = this.heap.words;
+    if (wordCount <= words[Control.ScratchCapacities + Scratch.Input]) return words[Control.ScratchAddresses + Scratch.Input];
+    return this.#afterGrowth(this.#core.ensureScratch(Scratch.Input, wordCount));
+  }
+
+  #afterGrowth<T>(result: T): T {
+    if (this.#results.length === 0) {
+      this.heap.attach(this.#core.memory.buffer);
+      this.#results = resultsView(this.heap);
+    }
+    return result;
+  }
+}
