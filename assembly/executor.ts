@@ -42,7 +42,14 @@ export function reserve(firstIndex: i32, endIndex: i32, pinDelta: i32): Status {
 }
 
 /** Writes into the leaves that exist, so an unbind costs what is bound and not what it covers. */
-export function writeRange(table: i32, firstLeaf: i32, firstSlot: i32, lastLeaf: i32, endSlot: i32, firstEntry: i32): void {
+export function writeRange(
+  table: i32,
+  firstLeaf: i32,
+  firstSlot: i32,
+  lastLeaf: i32,
+  endSlot: i32,
+  firstEntry: i32,
+): void {
   for (let leaf = seekNode(table, firstLeaf, lastLeaf, 0); leaf !== 0; ) {
     const leafIndex = words[leaf + TreeNode.FirstLeaf];
     const slot = leafIndex === firstLeaf ? firstSlot : 0;

@@ -49,7 +49,12 @@ export function checkOverlap(firstIndex: i32): Status {
     for (let index = 0; index <= more; index++) {
       let bucket = ((first + index + table * GOLDEN_RATIO_HASH) * GOLDEN_RATIO_HASH) >>> (32 - hashBits);
       for (let other = words[hash + bucket]; other !== 0; other = words[hash + bucket]) {
-        if (other !== span && words[other + Span.Table] === table && !endsBefore(span, other) && !endsBefore(other, span)) {
+        if (
+          other !== span &&
+          words[other + Span.Table] === table &&
+          !endsBefore(span, other) &&
+          !endsBefore(other, span)
+        ) {
           words[Control.FailedCommand] = words[span + Span.Command];
           words[Control.OtherCommand] = words[other + Span.Command];
           return Status.BoundTwice;

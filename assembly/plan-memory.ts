@@ -6,7 +6,7 @@ import { floatAt, words } from "./heap";
 /** The blocks in a byte count from 0 to 2^52, or -1 if they are not whole. */
 export function wholeBlocks(bytes: f64): i64 {
   const shift = <i64>words[Control.BlockShift];
-  const blocks = (<i64>bytes) >> shift;
+  const blocks = <i64>bytes >> shift;
   return <f64>(blocks << shift) === bytes ? blocks : -1;
 }
 
@@ -25,6 +25,6 @@ export function checkMemory(command: i32, instance: i32, sizeBytes: f64): Status
 export function firstEntryOf(command: i32, instance: i32): i32 {
   const record = words[command + Command.Memory];
   if (record <= NoMemory.Dangle) return record;
-  const blocks = (<i64>floatAt(command + Command.MemoryOffset)) >> words[Control.BlockShift];
+  const blocks = <i64>floatAt(command + Command.MemoryOffset) >> words[Control.BlockShift];
   return words[record + MemoryRecord.FirstEntries + instance] - <i32>blocks;
 }

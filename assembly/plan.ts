@@ -16,7 +16,9 @@ export function plan(start: i32, end: i32, deviceIndex: i32, instance: i32, isOr
     const command = input + offset - start;
     const table = words[command + Command.Resource] + tableOffset;
     const isRegion = words[command + Command.Opcode] === Opcode.Region;
-    const status = isRegion ? planRegion(command, offset, table, instance) : planRange(command, offset, table, instance);
+    const status = isRegion
+      ? planRegion(command, offset, table, instance)
+      : planRange(command, offset, table, instance);
     if (status !== Status.Ok) {
       words[Control.FailedCommand] = offset;
       return status;

@@ -5,11 +5,11 @@ import { countBits, findBit, findEntryIn, findTally, sequenceEnd, sumTallies } f
 import { findLeaf, seekNode } from "./tree";
 
 function leafOf(block: f64): i32 {
-  return <i32>((<i64>block) >> TreeNode.SlotBits);
+  return <i32>(<i64>block >> TreeNode.SlotBits);
 }
 
 function slotOf(block: f64): i32 {
-  return (<i32>(<i64>block)) & TreeNode.SlotMask;
+  return <i32>(<i64>block) & TreeNode.SlotMask;
 }
 
 function blockAt(leafIndex: i32, slot: i32): f64 {

@@ -17,13 +17,20 @@ export function makeRoomForSpans(count: i64): Status {
   return ensureScratch(Scratch.Spans, wordCount) === 0 ? Status.OutOfMemory : Status.Ok;
 }
 
-export function writeSpan(span: i32, table: i32, firstBlock: i64, blockCount: i64, firstEntry: i32, command: i32): void {
+export function writeSpan(
+  span: i32,
+  table: i32,
+  firstBlock: i64,
+  blockCount: i64,
+  firstEntry: i32,
+  command: i32,
+): void {
   const lastBlock = firstBlock + blockCount - 1;
   words[span + Span.Table] = table;
   words[span + Span.FirstLeaf] = <i32>(firstBlock >> TreeNode.SlotBits);
-  words[span + Span.FirstSlot] = (<i32>firstBlock) & TreeNode.SlotMask;
+  words[span + Span.FirstSlot] = <i32>firstBlock & TreeNode.SlotMask;
   words[span + Span.LastLeaf] = <i32>(lastBlock >> TreeNode.SlotBits);
-  words[span + Span.EndSlot] = ((<i32>lastBlock) & TreeNode.SlotMask) + 1;
+  words[span + Span.EndSlot] = (<i32>lastBlock & TreeNode.SlotMask) + 1;
   words[span + Span.FirstEntry] = firstEntry;
   words[span + Span.Command] = command;
 }

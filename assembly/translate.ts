@@ -1,5 +1,5 @@
 // Offsets to physical addresses: in bulk for the facade, and singly for other wasm modules.
-import { Control, Region, ResourceRecord, Table, TreeNode } from "../src/engine/layout";
+import { Control, Region, ResourceRecord, Table, TableId, TreeNode } from "../src/engine/layout";
 import { floatAt, pairAt, setVector, tagAt, vectorAt, words } from "./heap";
 import { findLeaf } from "./tree";
 
@@ -7,7 +7,7 @@ import { findLeaf } from "./tree";
 const TWO_POW_52: f64 = 4503599627370496;
 
 function entryOf(table: i32, block: i64): i32 {
-  return words[findLeaf(table, <i32>(block >> TreeNode.SlotBits)) + ((<i32>block) & TreeNode.SlotMask)];
+  return words[findLeaf(table, <i32>(block >> TreeNode.SlotBits)) + (<i32>block & TreeNode.SlotMask)];
 }
 
 /** Translates offsets of type `T`, two at a time, into `Region.Results`. False if one inside the resource is a fraction. */
@@ -23,7 +23,8 @@ function translateChunk<T>(table: i32, input: i32, count: i32): bool {
   const zero = i64x2.splat(0);
   let fractions = zero;
   for (let index = 0; index < count; index += 2) {
-    let offsets = sizeof<T>() === 4 ? i64x2.extend_low_i32x4_u(i64x2.splat(pairAt(input + index))) : vectorAt(input + index * 2);
+    let offsets =
+      sizeof<T>() === 4 ? i64x2.extend_low_i32x4_u(i64x2.splat(pairAt(input + index))) : vectorAt(input + index * 2);
     let inside = zero;
     if (isFloat<T>()) {
       inside = v128.and(f64x2.ge(offsets, zero), f64x2.lt(offsets, limit));
@@ -40,15 +41,22 @@ function translateChunk<T>(table: i32, input: i32, count: i32): bool {
     const second = i64x2.extract_lane(offsets, 1) >> shift;
     let entries = zero;
     if (hasOneDirectory) {
-      entries = i32x4.splat(words[words[root + ((<i32>first) >> TreeNode.SlotBits)] + ((<i32>first) & TreeNode.SlotMask)]);
-      entries = i32x4.replace_lane(entries, 1, words[words[root + ((<i32>second) >> TreeNode.SlotBits)] + ((<i32>second) & TreeNode.SlotMask)]);
+      entries = i32x4.splat(words[words[root + (<i32>first >> TreeNode.SlotBits)] + (<i32>first & TreeNode.SlotMask)]);
+      entries = i32x4.replace_lane(
+        entries,
+        1,
+        words[words[root + (<i32>second >> TreeNode.SlotBits)] + (<i32>second & TreeNode.SlotMask)],
+      );
     } else {
       entries = i32x4.replace_lane(i32x4.splat(entryOf(table, first)), 1, entryOf(table, second));
     }
     entries = i64x2.extend_low_i32x4_s(entries);
     const addresses = v128.or(i64x2.shl(v128.not(entries), shift), v128.and(offsets, withinMask));
     const isResident = v128.and(inside, i64x2.gt_s(zero, entries));
-    setVector(Region.Results + index * 2, v128.bitselect(f64x2.sub(v128.or(addresses, magic), magic), notResident, isResident));
+    setVector(
+      Region.Results + index * 2,
+      v128.bitselect(f64x2.sub(v128.or(addresses, magic), magic), notResident, isResident),
+    );
   }
   return !v128.any_true(fractions);
 }
@@ -67,16 +75,20 @@ export function translateLongs(table: i32, input: i32, count: i32): bool {
 
 /** -1 unless the id names a table, the offset is resident and its tag has every bit of the mask. */
 export function translateIf(tableId: i32, offset: i64, mask: i32): i64 {
-  const id = tableId >> ResourceRecord.DeviceBits;
-  const deviceIndex = tableId & ((1 << ResourceRecord.DeviceBits) - 1);
+  const id = tableId >> TableId.DeviceBits;
+  const deviceIndex = tableId & ((1 << TableId.DeviceBits) - 1);
   let resource = words[Region.IdBuckets + (id & Region.IdBucketMask)];
-  while (resource !== 0 && words[resource + ResourceRecord.Id] !== id) resource = words[resource + ResourceRecord.NextInBucket];
+  while (resource !== 0 && words[resource + ResourceRecord.Id] !== id)
+    resource = words[resource + ResourceRecord.NextInBucket];
   // With no record, the size is read from the empty node.
   const isInside = offset >= 0 && <f64>offset < floatAt(resource + ResourceRecord.SizeBytes);
   if (!isInside || deviceIndex >= words[Control.DeviceCount]) return -1;
   const shift = <i64>words[Control.BlockShift];
-  const leaf = findLeaf(resource + ResourceRecord.Tables + deviceIndex * Table.Words, <i32>(offset >> (shift + TreeNode.SlotBits)));
-  const slot = (<i32>(offset >> shift)) & TreeNode.SlotMask;
+  const leaf = findLeaf(
+    resource + ResourceRecord.Tables + deviceIndex * Table.Words,
+    <i32>(offset >> (shift + TreeNode.SlotBits)),
+  );
+  const slot = <i32>(offset >> shift) & TreeNode.SlotMask;
   const entry = words[leaf + slot];
   if (entry >= 0 || (mask !== 0 && (tagAt(words[leaf + TreeNode.Tags], slot) & mask) !== mask)) return -1;
   return ((<i64>~entry) << shift) | (offset & (((<i64>1) << shift) - 1));

@@ -12,5 +12,8 @@ export async function compileWasm(entry: string, outFile: string): Promise<void>
 /** Writes a TypeScript file that exports a module's bytes as Base64. */
 export function embedWasm(wasmFile: string, constantName: string, outFile: string): void {
   const base64 = readFileSync(wasmFile).toString("base64");
-  writeFileSync(outFile, `/*! Compiled by AssemblyScript ${asc.version} */\nexport const ${constantName}: string = "${base64}";\n`);
+  writeFileSync(
+    outFile,
+    `/*! Compiled by AssemblyScript ${asc.version} */\nexport const ${constantName}: string = "${base64}";\n`,
+  );
 }

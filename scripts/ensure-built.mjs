@@ -10,7 +10,9 @@ import { join } from "node:path";
 function changedAtMs(path) {
   if (!existsSync(path)) return 0;
   const stats = statSync(path);
-  return stats.isDirectory() ? Math.max(0, ...readdirSync(path).map((name) => changedAtMs(join(path, name)))) : stats.mtimeMs;
+  return stats.isDirectory()
+    ? Math.max(0, ...readdirSync(path).map((name) => changedAtMs(join(path, name))))
+    : stats.mtimeMs;
 }
 
 /** @param {string} command */
@@ -23,6 +25,6 @@ if (changedAtMs("node_modules/.package-lock.json") < changedAtMs("package-lock.j
   run("npm ci --include=dev --ignore-scripts");
 }
 const inputs = ["assembly", "src", "scripts", "asconfig.json", "package.json"];
-if (!existsSync("dist") || changedAtMs("node_modules/.miptail-built") < Math.max(...inputs.map(changedAtMs))) {
+if (!existsSync("dist") || changedAtMs("build/stamp") < Math.max(...inputs.map(changedAtMs))) {
   run("npm run --silent build");
 }

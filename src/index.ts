@@ -1,1 +1,56 @@
-export {};
+export type { BindBatch } from "./device/api/bind-batch.js";
+export type { BufferResource } from "./device/api/buffer.js";
+export type { Device } from "./device/api/device.js";
+export type { ImageResource } from "./device/api/image.js";
+export type { DeviceMemory } from "./device/api/memory.js";
+export type { Queue } from "./device/api/queue.js";
+export type { Resource } from "./device/api/resource.js";
+export type { Fence, Semaphore } from "./device/api/sync.js";
+export type * from "./device/api/types.js";
+export { createDevice, type DeviceOptions } from "./device/create-device.js";
+export type { BlockDescription } from "./device/resource/texel-address.js";
+export type { EngineKind, WasmImports } from "./engine/engine.js";
+export type { BlockShapeQuery } from "./validation/custom-shapes.js";
+export { ValidationError, VulkanError } from "./validation/errors.js";
+export * from "./vulkan/constants.js";
+export * from "./vulkan/format-constants.js";
+export type {
+  VkBindBufferMemoryDeviceGroupInfo,
+  VkBindImageMemoryDeviceGroupInfo,
+  VkBufferCopy,
+  VkBufferCreateInfo,
+  VkBufferImageCopy,
+  VkDeviceBufferMemoryRequirements,
+  VkDeviceGroupBindSparseInfo,
+  VkDeviceImageMemoryRequirements,
+  VkDeviceSize,
+  VkExtent3D,
+  VkFenceCreateInfo,
+  VkImageCreateInfo,
+  VkImageSubresource,
+  VkImageSubresourceLayers,
+  VkImportMemoryHostPointerInfoEXT,
+  VkMemoryAllocateFlagsInfo,
+  VkMemoryAllocateInfo,
+  VkMemoryHeap,
+  VkMemoryRequirements,
+  VkMemoryRequirements2,
+  VkMemoryType,
+  VkOffset3D,
+  VkPhysicalDeviceFeatures,
+  VkPhysicalDeviceGroupProperties,
+  VkPhysicalDeviceLimits,
+  VkPhysicalDeviceMemoryProperties,
+  VkPhysicalDeviceProperties,
+  VkPhysicalDeviceSparseImageFormatInfo2,
+  VkPhysicalDeviceSparseProperties,
+  VkQueueFamilyProperties,
+  VkRect2D,
+  VkSemaphoreCreateInfo,
+  VkSemaphoreTypeCreateInfo,
+  VkSparseImageFormatProperties,
+  VkSparseImageFormatProperties2,
+  VkSparseImageMemoryRequirements,
+  VkSparseImageMemoryRequirements2,
+  VkTimelineSemaphoreSubmitInfo,
+} from "./vulkan/structs.js";

@@ -15,7 +15,15 @@ export class CommandBuffer {
     this.floats = new Float64Array(this.words.buffer);
   }
 
-  pushRange(opcode: Opcode, resource: number, resourceOffset: number, size: number, memory: number, memoryOffset: number, flags: number): void {
+  pushRange(
+    opcode: Opcode,
+    resource: number,
+    resourceOffset: number,
+    size: number,
+    memory: number,
+    memoryOffset: number,
+    flags: number,
+  ): void {
     const at = this.wordCount;
     if (at + RangeCommand.Words > this.words.length) this.#grow(RangeCommand.Words);
     const { words, floats } = this;
@@ -30,8 +38,19 @@ export class CommandBuffer {
   }
 
   pushRegion(
-    image: number, aspectMask: number, mipLevel: number, arrayLayer: number, x: number, y: number, z: number,
-    width: number, height: number, depth: number, memory: number, memoryOffset: number, flags: number,
+    image: number,
+    aspectMask: number,
+    mipLevel: number,
+    arrayLayer: number,
+    x: number,
+    y: number,
+    z: number,
+    width: number,
+    height: number,
+    depth: number,
+    memory: number,
+    memoryOffset: number,
+    flags: number,
   ): void {
     const at = this.wordCount;
     if (at + RegionCommand.Words > this.words.length) this.#grow(RegionCommand.Words);

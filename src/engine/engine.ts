@@ -60,7 +60,14 @@ export interface Engine {
   /** The four steps above, for a call of one batch. */
   execute(list: CommandList): Status;
   /** Writes holes, or makes bound blocks dangle. It allocates nothing. */
-  writeRange(table: number, firstLeaf: number, firstSlot: number, lastLeaf: number, endSlot: number, entry: number): void;
+  writeRange(
+    table: number,
+    firstLeaf: number,
+    firstSlot: number,
+    lastLeaf: number,
+    endSlot: number,
+    entry: number,
+  ): void;
 
   countResident(table: number, firstBlock: number, endBlock: number): number;
   /** The first block that is not of the skipped kind, or -1. */

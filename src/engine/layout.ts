@@ -153,7 +153,10 @@ export const enum ResourceRecord {
   Id,
   NextInBucket,
   Tables = 8,
-  /** A table id is the record's id, then this many bits of device index. */
+}
+
+/** A table id is its resource record's id, then the device index. */
+export const enum TableId {
   DeviceBits = 5,
 }
 

@@ -1,10 +1,10 @@
 // Writes the records through which the facade describes resources and allocations to an engine.
 import type { Engine } from "./engine.js";
-import { MemoryRecord, Region, ResourceRecord, SizeClass, Table, TreeNode } from "./layout.js";
+import { MemoryRecord, Region, ResourceRecord, SizeClass, Table, TableId, TreeNode } from "./layout.js";
 import { leafOf } from "./table-reader.js";
 
 /** With the device index below it, an id makes a positive i32. */
-export const RESOURCE_ID_LIMIT = 1 << (31 - ResourceRecord.DeviceBits);
+export const RESOURCE_ID_LIMIT = 1 << (31 - TableId.DeviceBits);
 
 export function tableOf(record: number, deviceIndex: number): number {
   return record + ResourceRecord.Tables + deviceIndex * Table.Words;
@@ -17,7 +17,8 @@ export function deviceIndexOf(record: number, table: number): number {
 /** The word that points to the record with this id, or the zero word that ends its chain. */
 export function linkToId(words: Int32Array, id: number): number {
   let link = Region.IdBuckets + (id & Region.IdBucketMask);
-  while (words[link] !== 0 && words[words[link] + ResourceRecord.Id] !== id) link = words[link] + ResourceRecord.NextInBucket;
+  while (words[link] !== 0 && words[words[link] + ResourceRecord.Id] !== id)
+    link = words[link] + ResourceRecord.NextInBucket;
   return link;
 }
 
@@ -68,7 +69,12 @@ export function releaseResourceRecord(engine: Engine, record: number): void {
 }
 
 /** `firstBlocks` has the first physical block of each instance that exists. 0 if memory has run out. */
-export function createMemoryRecord(engine: Engine, sizeBytes: number, isLazy: boolean, firstBlocks: ReadonlyMap<number, number>): number {
+export function createMemoryRecord(
+  engine: Engine,
+  sizeBytes: number,
+  isLazy: boolean,
+  firstBlocks: ReadonlyMap<number, number>,
+): number {
   const record = engine.allocate(SizeClass.Record);
   if (record === 0) return 0;
   const { words, floats } = engine.heap;

@@ -81,7 +81,12 @@ function exceedsBudget(heap: Heap): boolean {
   const bound = readSpans(heap, 0, spanCount(heap)).filter((span) => span.firstEntry !== Entry.Hole);
   const physical = bound
     .filter((span) => span.firstEntry < 0)
-    .map((span) => ({ ...span, table: 0, firstBlock: ~span.firstEntry, endBlock: ~span.firstEntry + span.endBlock - span.firstBlock }));
+    .map((span) => ({
+      ...span,
+      table: 0,
+      firstBlock: ~span.firstEntry,
+      endBlock: ~span.firstEntry + span.endBlock - span.firstBlock,
+    }));
   return unionBlocks(bound) + 2 * unionBlocks(physical) > heap.words[Control.MaxWords];
 }
 

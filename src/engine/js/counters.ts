@@ -53,7 +53,11 @@ export function releaseRun(words: Int32Array, address: number, end: number): num
   const stop = Math.min(end, address + Counter.PerPage - (block & Counter.PageMask));
   let counter = counterOf(page, block);
   let at = address;
-  for (let entry = ~block; at < stop && words[at] === entry; at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0) {
+  for (
+    let entry = ~block;
+    at < stop && words[at] === entry;
+    at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0
+  ) {
     words[counter] -= 1;
     words[counter | Counter.OwnerSum] -= at;
   }

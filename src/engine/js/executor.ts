@@ -1,7 +1,8 @@
 // Runs planned spans: first reserves every node they need, then changes the tables, which cannot fail.
-import type { Heap } from "../heap.js";
-import type { CommandList } from "../engine.js";
+
 import { Status } from "../command-format.js";
+import type { CommandList } from "../engine.js";
+import type { Heap } from "../heap.js";
 import { Control, Counter, Entry, Span, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { findCounterPage, findLeaf } from "../table-reader.js";
@@ -51,7 +52,15 @@ export function reserve(heap: Heap, firstIndex: number, endIndex: number, pinDel
 }
 
 /** Writes into the leaves that exist, so an unbind costs what is bound and not what it covers. */
-export function writeRange(heap: Heap, table: number, firstLeaf: number, firstSlot: number, lastLeaf: number, endSlot: number, firstEntry: number): void {
+export function writeRange(
+  heap: Heap,
+  table: number,
+  firstLeaf: number,
+  firstSlot: number,
+  lastLeaf: number,
+  endSlot: number,
+  firstEntry: number,
+): void {
   const words = heap.words;
   for (let leaf = seekNode(words, table, firstLeaf, lastLeaf, 0); leaf !== 0; ) {
     const leafIndex = words[leaf + TreeNode.FirstLeaf];
@@ -88,7 +97,8 @@ export function apply(heap: Heap, firstIndex: number, endIndex: number): void {
 export function execute(heap: Heap, list: CommandList): Status {
   let status = plan(heap, list);
   if (status !== Status.Ok) return status;
-  if (heap.floats[Control.BoundBlocks >> 1] > heap.floats[Control.EstimateAboveBlocks >> 1]) return Status.NeedsEstimate;
+  if (heap.floats[Control.BoundBlocks >> 1] > heap.floats[Control.EstimateAboveBlocks >> 1])
+    return Status.NeedsEstimate;
   status = reserve(heap, 0, heap.words[Control.SpanCount], 0);
   if (status === Status.Ok) apply(heap, 0, heap.words[Control.SpanCount]);
   sweep(heap.words);

@@ -55,7 +55,14 @@ export class JsEngine implements Engine {
     return execute(this.heap, list);
   }
 
-  writeRange(table: number, firstLeaf: number, firstSlot: number, lastLeaf: number, endSlot: number, entry: number): void {
+  writeRange(
+    table: number,
+    firstLeaf: number,
+    firstSlot: number,
+    lastLeaf: number,
+    endSlot: number,
+    entry: number,
+  ): void {
     writeRange(this.heap, table, firstLeaf, firstSlot, lastLeaf, endSlot, entry);
   }
 
@@ -71,7 +78,13 @@ export class JsEngine implements Engine {
     return runEnd(this.heap.words, table, firstBlock, endBlock);
   }
 
-  findMapping(table: number, firstBlock: number, endBlock: number, firstPhysical: number, lastPhysical: number): number {
+  findMapping(
+    table: number,
+    firstBlock: number,
+    endBlock: number,
+    firstPhysical: number,
+    lastPhysical: number,
+  ): number {
     return findMapping(this.heap.words, table, firstBlock, endBlock, firstPhysical, lastPhysical);
   }
 

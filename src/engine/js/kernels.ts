@@ -8,14 +8,24 @@ const SHORT_FILL_WORDS = 48;
 export function sequenceEnd(words: Int32Array, address: number, end: number, value: number, step: number): number {
   let at = address;
   if (step === 0) {
-    while (at + 4 <= end && ((words[at] ^ value) | (words[at + 1] ^ value) | (words[at + 2] ^ value) | (words[at + 3] ^ value)) === 0) at += 4;
+    while (
+      at + 4 <= end &&
+      ((words[at] ^ value) | (words[at + 1] ^ value) | (words[at + 2] ^ value) | (words[at + 3] ^ value)) === 0
+    )
+      at += 4;
   }
   for (let expected = value; at < end && words[at] === expected; expected = (expected + step) | 0) at++;
   return at;
 }
 
 /** The first address whose entry names one of `blockCount` physical blocks from `firstBlock`; else `end`. */
-export function findEntryIn(words: Int32Array, address: number, end: number, firstBlock: number, blockCount: number): number {
+export function findEntryIn(
+  words: Int32Array,
+  address: number,
+  end: number,
+  firstBlock: number,
+  blockCount: number,
+): number {
   let at = address;
   while (at < end && (~firstBlock - words[at]) >>> 0 >= blockCount) at++;
   return at;

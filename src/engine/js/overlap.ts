@@ -1,7 +1,8 @@
 // Finds a range that a batch binds twice, in time that follows the number of spans.
 // Spans are hashed by the granules they touch. A granule is about as long as the average span.
-import type { Heap } from "../heap.js";
+
 import { Status } from "../command-format.js";
+import type { Heap } from "../heap.js";
 import { Control, Scratch, Span, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { ensureScratch } from "./allocator.js";
@@ -50,9 +51,15 @@ export function checkOverlap(heap: Heap, firstIndex: number): Status {
     const first = granuleOf(words[span + Span.FirstLeaf], words[span + Span.FirstSlot], granuleBits);
     const more = (granuleOf(words[span + Span.LastLeaf], words[span + Span.EndSlot] - 1, granuleBits) - first) | 0;
     for (let index = 0; index <= more; index++) {
-      let bucket = Math.imul(first + index + Math.imul(table, GOLDEN_RATIO_HASH), GOLDEN_RATIO_HASH) >>> (32 - hashBits);
+      let bucket =
+        Math.imul(first + index + Math.imul(table, GOLDEN_RATIO_HASH), GOLDEN_RATIO_HASH) >>> (32 - hashBits);
       for (let other = words[hash + bucket]; other !== 0; other = words[hash + bucket]) {
-        if (other !== span && words[other + Span.Table] === table && !endsBefore(words, span, other) && !endsBefore(words, other, span)) {
+        if (
+          other !== span &&
+          words[other + Span.Table] === table &&
+          !endsBefore(words, span, other) &&
+          !endsBefore(words, other, span)
+        ) {
           words[Control.FailedCommand] = words[span + Span.Command];
           words[Control.OtherCommand] = words[other + Span.Command];
           return Status.BoundTwice;

@@ -1,7 +1,7 @@
 // The memory side of a bind, which ranges and regions share.
 import type { CommandBuffer } from "../command-buffer.js";
-import type { Heap } from "../heap.js";
 import { Command, NoMemory, Status } from "../command-format.js";
+import type { Heap } from "../heap.js";
 import { Control, Entry, MemoryRecord } from "../layout.js";
 
 /** The blocks in a byte count from 0 to 2^52, or -1 if they are not whole. */
@@ -10,7 +10,13 @@ export function wholeBlocks(heap: Heap, bytes: number): number {
   return blocks * heap.floats[Control.BlockBytes >> 1] === bytes ? blocks : -1;
 }
 
-export function checkMemory(heap: Heap, commands: CommandBuffer, command: number, instance: number, sizeBytes: number): Status {
+export function checkMemory(
+  heap: Heap,
+  commands: CommandBuffer,
+  command: number,
+  instance: number,
+  sizeBytes: number,
+): Status {
   const record = commands.words[command + Command.Memory];
   if (record <= NoMemory.Dangle) return Status.Ok;
   const offset = commands.floats[(command + Command.MemoryOffset) >> 1];

@@ -1,11 +1,11 @@
 // Checks a buffer or opaque bind and turns it into a span.
 import type { CommandBuffer } from "../command-buffer.js";
-import type { Heap } from "../heap.js";
-import { spanAt } from "../span-list.js";
-import { countSpans, makeRoomForSpans, writeSpan } from "./spans.js";
 import { BindFlag, Command, Opcode, RangeCommand, Status } from "../command-format.js";
+import type { Heap } from "../heap.js";
 import { Control, ImageDescriptor, MemoryRecord, ResourceFlag, ResourceRecord } from "../layout.js";
+import { spanAt } from "../span-list.js";
 import { checkMemory, firstEntryOf, wholeBlocks } from "./plan-memory.js";
+import { countSpans, makeRoomForSpans, writeSpan } from "./spans.js";
 
 function checkFlags(heap: Heap, flags: number, resource: number, offset: number, size: number): Status {
   if (flags !== BindFlag.Metadata) return Status.UnknownFlags;
@@ -15,10 +15,18 @@ function checkFlags(heap: Heap, flags: number, resource: number, offset: number,
   // The metadata's tails follow one another up to the end of the image.
   const start = offset - heap.floats[(descriptor + ImageDescriptor.MetadataOffsetBytes) >> 1];
   const isInside = tailBytes > 0 && start >= 0 && offset < heap.floats[(resource + ResourceRecord.SizeBytes) >> 1];
-  return isInside && start + size <= (Math.floor(start / tailBytes) + 1) * tailBytes ? Status.Ok : Status.OutsideMetadata;
+  return isInside && start + size <= (Math.floor(start / tailBytes) + 1) * tailBytes
+    ? Status.Ok
+    : Status.OutsideMetadata;
 }
 
-export function planRange(heap: Heap, commands: CommandBuffer, command: number, table: number, instance: number): Status {
+export function planRange(
+  heap: Heap,
+  commands: CommandBuffer,
+  command: number,
+  table: number,
+  instance: number,
+): Status {
   const resource = commands.words[command + Command.Resource];
   const offset = commands.floats[(command + RangeCommand.ResourceOffset) >> 1];
   const size = commands.floats[(command + RangeCommand.Size) >> 1];
@@ -43,7 +51,15 @@ export function planRange(heap: Heap, commands: CommandBuffer, command: number, 
   if (status === Status.Ok) status = makeRoomForSpans(heap, 1);
   if (status !== Status.Ok) return status;
   const firstEntry = firstEntryOf(heap, commands, command, instance);
-  writeSpan(heap.words, spanAt(heap.words, heap.words[Control.SpanCount]), table, firstBlock, blockCount, firstEntry, command);
+  writeSpan(
+    heap.words,
+    spanAt(heap.words, heap.words[Control.SpanCount]),
+    table,
+    firstBlock,
+    blockCount,
+    firstEntry,
+    command,
+  );
   countSpans(heap, 1, blockCount, firstEntry);
   return Status.Ok;
 }

@@ -17,7 +17,9 @@ export function plan(heap: Heap, list: CommandList): Status {
   for (let command = list.start; command < end; ) {
     const table = input[command + Command.Resource] + tableOffset;
     const isRegion = input[command + Command.Opcode] === Opcode.Region;
-    const status = isRegion ? planRegion(heap, commands, command, table, instance) : planRange(heap, commands, command, table, instance);
+    const status = isRegion
+      ? planRegion(heap, commands, command, table, instance)
+      : planRange(heap, commands, command, table, instance);
     if (status !== Status.Ok) {
       heap.words[Control.FailedCommand] = command;
       return status;

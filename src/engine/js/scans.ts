@@ -53,7 +53,13 @@ function skipUniformLeaves(heap: Heap, table: number, firstLeaf: number, lastLea
 }
 
 /** The first block that is resident (`skipped` 0) or is not (-1); else -1. */
-export function findResidency(heap: Heap, table: number, firstBlock: number, endBlock: number, skipped: number): number {
+export function findResidency(
+  heap: Heap,
+  table: number,
+  firstBlock: number,
+  endBlock: number,
+  skipped: number,
+): number {
   const words = heap.words;
   const lastLeaf = leafOf(endBlock - 1);
   let slot = slotOf(firstBlock);
@@ -91,7 +97,14 @@ export function runEnd(words: Int32Array, table: number, firstBlock: number, end
 }
 
 /** The first block whose entry names a physical block from `firstPhysical` to `lastPhysical`, or -1. */
-export function findMapping(words: Int32Array, table: number, firstBlock: number, endBlock: number, firstPhysical: number, lastPhysical: number): number {
+export function findMapping(
+  words: Int32Array,
+  table: number,
+  firstBlock: number,
+  endBlock: number,
+  firstPhysical: number,
+  lastPhysical: number,
+): number {
   const firstLeaf = leafOf(firstBlock);
   const lastLeaf = leafOf(endBlock - 1);
   for (let leaf = seekNode(words, table, firstLeaf, lastLeaf, 0); leaf !== 0; ) {

@@ -1,6 +1,7 @@
 // The list of checked spans that planning fills and the executor runs.
-import type { Heap } from "../heap.js";
+
 import { Status } from "../command-format.js";
+import type { Heap } from "../heap.js";
 import { Control, Entry, Scratch, Span } from "../layout.js";
 import { leafOf, slotOf } from "../table-reader.js";
 import { ensureScratch } from "./allocator.js";
@@ -14,7 +15,15 @@ export function makeRoomForSpans(heap: Heap, count: number): Status {
   return ensureScratch(heap, Scratch.Spans, wordCount) === 0 ? Status.OutOfMemory : Status.Ok;
 }
 
-export function writeSpan(words: Int32Array, span: number, table: number, firstBlock: number, blockCount: number, firstEntry: number, command: number): void {
+export function writeSpan(
+  words: Int32Array,
+  span: number,
+  table: number,
+  firstBlock: number,
+  blockCount: number,
+  firstEntry: number,
+  command: number,
+): void {
   const lastBlock = firstBlock + blockCount - 1;
   words[span + Span.Table] = table;
   words[span + Span.FirstLeaf] = leafOf(firstBlock);

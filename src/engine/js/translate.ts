@@ -1,7 +1,7 @@
 // Offsets to physical addresses: in bulk for the facade, and singly for wasm modules.
 import { TranslateResult } from "../engine.js";
 import type { Heap } from "../heap.js";
-import { Control, ResourceRecord, Scratch, Table, TreeNode } from "../layout.js";
+import { Control, ResourceRecord, Scratch, Table, TableId, TreeNode } from "../layout.js";
 import { linkToId, tableOf } from "../records.js";
 import { addressOf, entryOf, findLeaf, tagOf } from "../table-reader.js";
 import { ensureScratch } from "./allocator.js";
@@ -51,7 +51,8 @@ export function translateLongs(heap: Heap, table: number, offsets: BigUint64Arra
   const blocksPerByte = 1 / blockBytes;
   for (let index = 0, at = input, count = offsets.length; index < count; index++, at += 2) {
     const offset = (words[at] >>> 0) + (words[at + 1] >>> 0) * 2 ** 32;
-    out[index] = offset < sizeBytes ? addressOf(entryOf(words, table, offset * blocksPerByte), words[at], blockBytes) : -1;
+    out[index] =
+      offset < sizeBytes ? addressOf(entryOf(words, table, offset * blocksPerByte), words[at], blockBytes) : -1;
   }
   return TranslateResult.Ok;
 }
@@ -59,8 +60,8 @@ export function translateLongs(heap: Heap, table: number, offsets: BigUint64Arra
 /** -1 unless the id names a table, the offset is resident and its tag has every bit of the mask. */
 export function translateIf(heap: Heap, tableId: number, offset: bigint, mask: number): bigint {
   const { words, floats } = heap;
-  const deviceIndex = tableId & ((1 << ResourceRecord.DeviceBits) - 1);
-  const resource = words[linkToId(words, tableId >> ResourceRecord.DeviceBits)];
+  const deviceIndex = tableId & ((1 << TableId.DeviceBits) - 1);
+  const resource = words[linkToId(words, tableId >> TableId.DeviceBits)];
   const bytes = Number(offset);
   // With no record, the size is read from the empty node.
   const isInside = bytes >= 0 && bytes < floats[(resource + ResourceRecord.SizeBytes) >> 1];

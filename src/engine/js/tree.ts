@@ -9,7 +9,13 @@ import { sequenceEnd } from "./kernels.js";
  * The first node that covers a leaf from `leafIndex` to `lastLeaf`, or 0.
  * `nodeBits` is 0 to seek a leaf, and `TreeNode.SlotBits` to seek a directory of leaves.
  */
-export function seekNode(words: Int32Array, table: number, leafIndex: number, lastLeaf: number, nodeBits: number): number {
+export function seekNode(
+  words: Int32Array,
+  table: number,
+  leafIndex: number,
+  lastLeaf: number,
+  nodeBits: number,
+): number {
   const root = words[table + Table.Root];
   let index = leafIndex;
   while (root !== 0 && index <= lastLeaf) {
@@ -68,7 +74,9 @@ export function createLeaf(heap: Heap, table: number, leafIndex: number): number
   heap.words[leaf + TreeNode.FirstLeaf] = leafIndex;
   heap.words[leaf + TreeNode.Table] = table;
   heap.words[leaf + TreeNode.Tally] =
-    directory === 0 ? (leaf + TreeNode.OwnTally) << 1 : (heap.words[directory + TreeNode.Tallies] << 1) + slot - directory;
+    directory === 0
+      ? (leaf + TreeNode.OwnTally) << 1
+      : (heap.words[directory + TreeNode.Tallies] << 1) + slot - directory;
   return leaf;
 }
 

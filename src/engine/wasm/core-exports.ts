@@ -8,7 +8,9 @@ type PlanFunction = (start: number, end: number, deviceIndex: number, instance: 
 export type TranslateFunction = (table: number, input: number, count: number) => number;
 
 /** What `assembly/index.ts` exports. */
-export interface CoreExports extends Omit<Engine, "kind" | "heap" | "wasmImports" | "plan" | "execute" | "translateMany">, WasmImports {
+export interface CoreExports
+  extends Omit<Engine, "kind" | "heap" | "wasmImports" | "plan" | "execute" | "translateMany">,
+    WasmImports {
   readonly memory: WebAssembly.Memory;
   readonly ensureScratch: (scratch: Scratch, wordCount: number) => number;
   readonly plan: PlanFunction;

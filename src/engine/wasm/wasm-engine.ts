@@ -34,7 +34,8 @@ export class WasmEngine implements Engine {
 
   constructor(shape: HeapShape, module?: WebAssembly.Module) {
     if (!module) embeddedModule ??= compileEmbedded(CORE_BASE64);
-    const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module)).exports as unknown as CoreExports;
+    const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module))
+      .exports as unknown as CoreExports;
     if (!core.translateFloats || !core.memory) throw new TypeError("the module is not miptail/core.wasm");
     this.#core = core;
     this.heap = new Heap(core.memory.buffer);
@@ -108,14 +109,18 @@ export class WasmEngine implements Engine {
     const input = this.#inputFor(wordCount + (wordCount >> 3) + 1);
     if (input === 0) return Status.OutOfMemory;
     const words = this.heap.words;
-    if (wordCount <= SHORT_COPY_WORDS) for (let at = 0; at < wordCount; at++) words[input + at] = commands.words[start + at];
+    if (wordCount <= SHORT_COPY_WORDS)
+      for (let at = 0; at < wordCount; at++) words[input + at] = commands.words[start + at];
     else words.set(start === 0 ? commands.prefix(wordCount) : commands.words.subarray(start, list.end), input);
-    return this.#afterGrowth(run(start, list.end, list.resourceDeviceIndex, list.memoryDeviceIndex, list.isOrdered ? 1 : 0));
+    return this.#afterGrowth(
+      run(start, list.end, list.resourceDeviceIndex, list.memoryDeviceIndex, list.isOrdered ? 1 : 0),
+    );
   }
 
   #inputFor(wordCount: number): number {
     const words = this.heap.words;
-    if (wordCount <= words[Control.ScratchCapacities + Scratch.Input]) return words[Control.ScratchAddresses + Scratch.Input];
+    if (wordCount <= words[Control.ScratchCapacities + Scratch.Input])
+      return words[Control.ScratchAddresses + Scratch.Input];
     return this.#afterGrowth(this.#core.ensureScratch(Scratch.Input, wordCount));
   }
 

@@ -1,0 +1,174 @@
+import { Skip } from "../../engine/engine.js";
+import { TableId } from "../../engine/layout.js";
+import { RESOURCE_ID_LIMIT } from "../../engine/records.js";
+import { addressOf, tagOf } from "../../engine/table-reader.js";
+import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole } from "../../validation/arguments.js";
+import { fail } from "../../validation/errors.js";
+import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
+import type { VkDeviceSize } from "../../vulkan/structs.js";
+import { assertLive, assertMutable } from "../guards.js";
+import {
+  bindingsOf,
+  blocksTouched,
+  entryAt,
+  findOffset,
+  isPlainOffset,
+  isRangeResident,
+  probe,
+  residentBytes,
+  tableAt,
+  translateMany,
+} from "../resource/lookups.js";
+import { setTags } from "../resource/tags.js";
+import { openTracker } from "../resource/tracker.js";
+import type { ResourceState } from "../state.js";
+import type { Binding, ChangeTracker } from "./types.js";
+
+/** For an offset that has failed the fast test: its value, or -1 if it is outside the resource. */
+function insideOrNone(resource: ResourceState, offset: unknown): number {
+  const value = probe(resource, offset);
+  return value >= 0 && value < resource.sizeBytes ? value : -1;
+}
+
+function checkedOffset(resource: ResourceState, offset: unknown): number {
+  return isPlainOffset(resource, offset) ? offset : insideOrNone(resource, offset);
+}
+
+/**
+ * What buffers and images share: one run of blocks, with a page table for each device.
+ * Offsets are bytes. One outside the resource is no error in a lookup: it is not resident.
+ */
+export abstract class Resource {
+  /** Names the object in `device.fromHandle`, after a restore too. */
+  readonly handle: number;
+  readonly #state: ResourceState;
+
+  /** @internal */
+  constructor(state: ResourceState) {
+    this.handle = state.handle;
+    this.#state = state;
+  }
+
+  /** @internal */
+  static stateOf(value: unknown): ResourceState | undefined {
+    return typeof value === "object" && value !== null && #state in value ? value.#state : undefined;
+  }
+
+  /** Whether the byte is bound to live memory. */
+  isResident(offset: VkDeviceSize, deviceIndex = 0): boolean {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    const at = checkedOffset(resource, offset);
+    return at >= 0 && entryAt(resource, table, at) < 0;
+  }
+
+  /** The byte's physical address, or -1 if it is not resident. */
+  translate(offset: VkDeviceSize, deviceIndex = 0): number {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    if (isPlainOffset(resource, offset))
+      return addressOf(entryAt(resource, table, offset), offset, resource.blockBytes);
+    const at = insideOrNone(resource, offset);
+    return at < 0 ? -1 : addressOf(entryAt(resource, table, at), at, resource.blockBytes);
+  }
+
+  /** As `translate`, but -1 unless the block's tag has every bit of the mask. */
+  translateIf(offset: VkDeviceSize, mask: number, deviceIndex = 0): number {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    const at = checkedOffset(resource, offset);
+    const bits = typeof mask === "number" && (mask & 0xff) === mask ? mask : readIntegerIn(mask, "mask", 0, 0xff);
+    if (at < 0 || (tagOf(resource.heap, table, at * resource.blocksPerByte) & bits) !== bits) return -1;
+    return addressOf(entryAt(resource, table, at), at, resource.blockBytes);
+  }
+
+  /** Translates each offset into `out`, which may be the same array. If an offset is a fraction, `out` may be partly written. */
+  translateMany(offsets: Float64Array | Uint32Array | BigUint64Array, out: Float64Array, deviceIndex = 0): void {
+    translateMany(assertLive(this.#state), tableAt(this.#state, deviceIndex), offsets, out);
+  }
+
+  /** Whether the range is inside the resource and all of it is resident. */
+  isRangeResident(offset: VkDeviceSize, size: VkDeviceSize, deviceIndex = 0): boolean {
+    const resource = this.#state;
+    return isRangeResident(resource, tableAt(resource, deviceIndex), checkedOffset(resource, offset), size);
+  }
+
+  /** How many bytes of the range are resident. The default is the whole resource. */
+  residentBytes(offset: VkDeviceSize = 0, size: VkDeviceSize = VK_WHOLE_SIZE, deviceIndex = 0): number {
+    const resource = this.#state;
+    return residentBytes(
+      resource,
+      tableAt(resource, deviceIndex),
+      probe(resource, offset),
+      readSizeOrWhole(size, "size"),
+    );
+  }
+
+  /** The first resident offset at or after this one, or -1. */
+  nextResident(offset: VkDeviceSize, deviceIndex = 0): number {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    const from = Math.max(probe(resource, offset), 0);
+    return from < resource.sizeBytes ? findOffset(resource, table, from, Skip.Holes) : -1;
+  }
+
+  /** The first offset at or after this one that is not resident; at most the required size. */
+  nextHole(offset: VkDeviceSize, deviceIndex = 0): number {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    const from = probe(resource, offset);
+    if (from < 0) return from;
+    const hole = from < resource.sizeBytes ? findOffset(resource, table, from, Skip.Resident) : -1;
+    return hole < 0 ? resource.sizeBytes : hole;
+  }
+
+  /** The blocks that the range touches, as longest runs, in order and with the holes. The default is the whole resource. */
+  bindings(offset: VkDeviceSize = 0, size: VkDeviceSize = VK_WHOLE_SIZE, deviceIndex = 0): Binding[] {
+    const resource = this.#state;
+    const range = blocksTouched(resource, probe(resource, offset), readSizeOrWhole(size, "size"));
+    return bindingsOf(resource, tableAt(resource, deviceIndex), range);
+  }
+
+  /** Starts to collect the ranges whose binding changes. Freed memory counts; a rebind to the same block does not. */
+  trackChanges(options: { maxRanges?: number; deviceIndex?: number } = {}): ChangeTracker {
+    return openTracker(this.#state, options);
+  }
+
+  /** Gives 8 bits of your own to each resident block that the range touches. A bind clears them. */
+  setTag(offset: VkDeviceSize, size: VkDeviceSize, tag: number, deviceIndex = 0): void {
+    const resource = assertLive(this.#state);
+    assertMutable(resource.device);
+    const [start, length] = [readSize(offset, "offset"), readSizeOrWhole(size, "size")];
+    const need = `the range must lie in the resource's ${resource.sizeBytes} bytes`;
+    if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", start, need);
+    if (Number.isFinite(length) && start + length > resource.sizeBytes) fail("MIPTAIL-tag-range", "size", length, need);
+    setTags(
+      resource.device,
+      tableAt(resource, deviceIndex),
+      blocksTouched(resource, start, length),
+      readIntegerIn(tag, "tag", 0, 0xff),
+    );
+  }
+
+  /** The tag of the block at this offset; 0 if it is not resident. */
+  getTag(offset: VkDeviceSize, deviceIndex = 0): number {
+    const resource = this.#state;
+    const table = tableAt(resource, deviceIndex);
+    const at = checkedOffset(resource, offset);
+    return at < 0 ? 0 : tagOf(resource.heap, table, at * resource.blocksPerByte);
+  }
+
+  /** The i32 that names this page table in `device.wasmImports`. It survives a restore. */
+  tableId(deviceIndex = 0): number {
+    const { device, handle } = assertLive(this.#state);
+    return (
+      ((handle % RESOURCE_ID_LIMIT) << TableId.DeviceBits) |
+      readDeviceIndex(deviceIndex, "deviceIndex", device.config.physicalDeviceCount)
+    );
+  }
+}
+
+/** @internal */
+export function liveStateOf(resource: Resource): ResourceState {
+  return assertLive(Resource.stateOf(resource) as ResourceState);
+}

@@ -1,0 +1,132 @@
+// The bytes of one memory instance. They live outside the engine and take room only once written.
+import { Described, fail } from "../../validation/errors.js";
+
+/** Bytes that lie side by side in one array: imported memory, or the range that is mapped. */
+interface Window {
+  readonly offset: number;
+  readonly end: number;
+  readonly bytes: Uint8Array;
+}
+
+function isZero(bytes: Uint8Array): boolean {
+  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== 0) return false;
+  return true;
+}
+
+export class Contents {
+  readonly pageBytes: number;
+  readonly #sizeBytes: number;
+  /** By page index. None lies in the window, which starts and ends on pages. */
+  #pages: Map<number, Uint8Array> | undefined;
+  #window: Window | null = null;
+  #isImported = false;
+
+  constructor(sizeBytes: number, blockBytes: number) {
+    this.#sizeBytes = sizeBytes;
+    this.pageBytes = Math.min(blockBytes, 65536);
+  }
+
+  get isImported(): boolean {
+    return this.#isImported;
+  }
+
+  /** Uses the caller's bytes in place from now on. */
+  import(bytes: Uint8Array): void {
+    this.#window = { offset: 0, end: this.#sizeBytes, bytes };
+    this.#isImported = true;
+  }
+
+  /** Imported bytes vanish when their WebAssembly.Memory grows. Call this before any access. */
+  assertAttached(path: string): void {
+    if (!this.#isImported || (this.#window?.bytes.length ?? 0) >= this.#sizeBytes) return;
+    fail(
+      "MIPTAIL-host-pointer-detached",
+      path,
+      new Described("in imported memory whose array is detached"),
+      "memory.setHostPointer must get the new array first",
+    );
+  }
+
+  /** Fills `out` from `outStart` up to `outEnd` with the bytes from `offset`. */
+  read(offset: number, out: Uint8Array, outStart: number, outEnd: number): void {
+    for (let at = outStart; at < outEnd; ) {
+      const view = this.#viewAt(offset + at - outStart, outEnd - at, false);
+      if (typeof view === "number") out.fill(0, at, at + view);
+      else out.set(view, at);
+      at += typeof view === "number" ? view : view.length;
+    }
+  }
+
+  /** Stores `bytes` from `start` up to `end` at `offset`. */
+  write(offset: number, bytes: Uint8Array, start: number, end: number): void {
+    for (let at = start; at < end; ) {
+      const view = this.#viewAt(offset + at - start, end - at, true) as Uint8Array;
+      view.set(bytes.subarray(at, at + view.length));
+      at += view.length;
+    }
+  }
+
+  /** Moves a range into one array and gives a live view of it. It throws a RangeError if there is no room. */
+  map(offset: number, size: number): Uint8Array {
+    if (!this.#window) {
+      const start = offset - (offset % this.pageBytes);
+      const end = Math.ceil((offset + size) / this.pageBytes) * this.pageBytes;
+      const bytes = new Uint8Array(end - start);
+      for (let at = start; this.#pages && at < end; at += this.pageBytes) {
+        const page = this.#pages.get(at / this.pageBytes);
+        if (page) bytes.set(page, at - start);
+        this.#pages.delete(at / this.pageBytes);
+      }
+      this.#window = { offset: start, end, bytes };
+    }
+    return this.#window.bytes.subarray(offset - this.#window.offset, offset - this.#window.offset + size);
+  }
+
+  unmap(): void {
+    if (this.#isImported) return;
+    const pages = [...this.#windowPages()];
+    this.#window = null;
+    for (const [offset, bytes] of pages) this.write(offset, bytes, 0, bytes.length);
+  }
+
+  /** The pages that are not all zeros, as offset and live bytes, in ascending order. */
+  writtenPages(): [offset: number, bytes: Uint8Array][] {
+    const pages = [...this.#windowPages()];
+    for (const [index, bytes] of this.#pages ?? []) if (!isZero(bytes)) pages.push([index * this.pageBytes, bytes]);
+    return pages.sort((a, b) => a[0] - b[0]);
+  }
+
+  discard(): void {
+    this.#pages = undefined;
+    this.#window = null;
+  }
+
+  *#windowPages(): Generator<[offset: number, bytes: Uint8Array]> {
+    const window = this.#window;
+    for (let at = window?.offset ?? 0; window && at < window.end; at += this.pageBytes) {
+      const bytes = window.bytes.subarray(
+        at - window.offset,
+        Math.min(at + this.pageBytes, window.end) - window.offset,
+      );
+      if (!isZero(bytes)) yield [at, bytes];
+    }
+  }
+
+  /** Up to `most` bytes that lie side by side from `offset`, or how many zeros are there. */
+  #viewAt(offset: number, most: number, isWriting: boolean): Uint8Array | number {
+    const window = this.#window;
+    if (window && offset >= window.offset && offset < window.end) {
+      return window.bytes.subarray(offset - window.offset, Math.min(offset + most, window.end) - window.offset);
+    }
+    const within = offset % this.pageBytes;
+    const index = (offset - within) / this.pageBytes;
+    const count = Math.min(most, this.pageBytes - within);
+    let page = this.#pages?.get(index);
+    if (!page && isWriting) {
+      page = new Uint8Array(this.pageBytes);
+      this.#pages ??= new Map();
+      this.#pages.set(index, page);
+    }
+    return page ? page.subarray(within, within + count) : count;
+  }
+}

@@ -1,0 +1,128 @@
+// Finds memory that is aliased in a way that the Sparse Resources chapter does not call data-consistent.
+import { SPARSE_ALIASED, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
+import { MAX_PHYSICAL_BLOCKS } from "../../validation/device-config.js";
+import type { AliasHazard } from "../api/types.js";
+import { findPlane, type PlaneLayout } from "../resource/image-layout.js";
+import { describeBlock } from "../resource/texel-address.js";
+import type { DeviceState, MemoryInstance, ResourceState } from "../state.js";
+import { type Mapping, scanMappings } from "./mappings.js";
+
+type Cause = AliasHazard["cause"];
+
+/** A run of physical blocks that one resource reads in one way. */
+interface Use {
+  readonly firstPhysical: number;
+  readonly endPhysical: number;
+  /** Its values for the traits that `Tally` counts. */
+  readonly traits: Readonly<Record<Trait, string | null>>;
+}
+
+/** Devices that see the same block of a resource at the same place are no aliases, so `place` leaves the device out. */
+type Trait = "place" | "kind" | "unflagged" | "tail" | "format" | "shape";
+
+/** How the image reads the block, and up to which block it reads them so. */
+function imageTraits(
+  { image, flags, blockBytes, blockCount }: ResourceState,
+  block: number,
+): [Partial<Use["traits"]>, endBlock: number] {
+  if (!image) return [{}, blockCount];
+  const { layout, info } = image;
+  const part = describeBlock(layout, blockBytes, block);
+  const format = `${layout.format.compatibilityClass} ${info.samples}`;
+  if (part.kind === "mipTail") {
+    // Only an image with residency has a mip tail to speak of. Others are opaque throughout.
+    return [
+      { format, shape: flags & SPARSE_RESIDENCY ? null : "packed", tail: flags & SPARSE_RESIDENCY ? "tail" : null },
+      (part.tailOffset + part.tailSize) / blockBytes,
+    ];
+  }
+  const plane = findPlane(layout, part.subresource.aspectMask) as PlaneLayout;
+  const endBlock =
+    plane.tailFirstBlock + (plane.isSingleTail ? 0 : part.subresource.arrayLayer * plane.layerStrideBlocks);
+  return [{ format: `${format} ${plane.aspectMask}`, shape: Object.values(plane.granularity).join() }, endBlock];
+}
+
+function usesOf({ resource, firstBlock, endBlock, firstPhysical }: Mapping): Use[] {
+  const shift = firstPhysical - firstBlock;
+  const common = {
+    place: `${resource.handle} ${shift}`,
+    kind: resource.kind,
+    unflagged: resource.flags & SPARSE_ALIASED ? null : "unflagged",
+    tail: null,
+    format: null,
+    shape: null,
+  };
+  const uses: Use[] = [];
+  for (let block = firstBlock; block < endBlock; ) {
+    const [traits, partEnd] = imageTraits(resource, block);
+    const stop = Math.min(partEnd, endBlock);
+    uses.push({ firstPhysical: block + shift, endPhysical: stop + shift, traits: { ...common, ...traits } });
+    block = stop;
+  }
+  return uses;
+}
+
+/** Counts the values of each trait among the uses of the block that a sweep has reached. */
+class Tally {
+  readonly #counts = new Map<string, Map<string, number>>();
+
+  add({ traits }: Use, delta: number): void {
+    for (const [trait, value] of Object.entries(traits)) {
+      if (value === null) continue;
+      const counts = this.#counts.get(trait) ?? new Map<string, number>();
+      this.#counts.set(trait, counts.set(value, (counts.get(value) ?? 0) + delta));
+      if (counts.get(value) === 0) counts.delete(value);
+    }
+  }
+
+  causes(): Cause[] {
+    const distinct = (trait: Trait): number => this.#counts.get(trait)?.size ?? 0;
+    const causes: [Cause, boolean][] = [
+      ["missing-aliased-flag", distinct("unflagged") > 0],
+      ["buffer-with-image", distinct("kind") > 1],
+      ["mip-tail", distinct("tail") > 0],
+      ["incompatible-formats", distinct("format") > 1],
+      ["different-block-shapes", distinct("shape") > 1],
+    ];
+    return causes.filter(([, applies]) => applies && distinct("place") > 1).map(([cause]) => cause);
+  }
+}
+
+export function findAliasHazards(device: DeviceState): AliasHazard[] {
+  const firstAliased = device.engine.nextCounted(0, MAX_PHYSICAL_BLOCKS - 1, 2);
+  if (firstAliased < 0) return [];
+  const blockBytes = device.config.sparseBlockSize;
+  const events = scanMappings(device, firstAliased, MAX_PHYSICAL_BLOCKS)
+    .flatMap(usesOf)
+    .flatMap((use) => [
+      { block: use.firstPhysical, use, delta: 1 },
+      { block: use.endPhysical, use, delta: -1 },
+    ])
+    .sort((a, b) => a.block - b.block);
+
+  const hazards: AliasHazard[] = [];
+  const latest = new Map<Cause, { hazard: AliasHazard; instance: MemoryInstance; endBlock: number }>();
+  const report = (cause: Cause, firstBlock: number, end: number): void => {
+    for (let block = firstBlock; block < end; ) {
+      const instance = device.addressSpace.find(block) as MemoryInstance;
+      const endBlock = Math.min(end, instance.endBlock);
+      const last = latest.get(cause);
+      const memoryOffset = (block - instance.firstBlock) * blockBytes;
+      const continues = last?.instance === instance && last.endBlock === block;
+      const hazard = continues
+        ? last.hazard
+        : { memory: instance.memory.api, memoryOffset, memoryDeviceIndex: instance.deviceIndex, size: 0, cause };
+      if (!continues) hazards.push(hazard);
+      hazard.size += (endBlock - block) * blockBytes;
+      latest.set(cause, { hazard, instance, endBlock });
+      block = endBlock;
+    }
+  };
+  const tally = new Tally();
+  for (const [index, { block, use, delta }] of events.entries()) {
+    tally.add(use, delta);
+    const next = events[index + 1]?.block ?? block;
+    if (next > block) for (const cause of tally.causes()) report(cause, block, next);
+  }
+  return hazards;
+}

@@ -1,0 +1,58 @@
+// Has the engine check a batch, and names the bind that it refuses.
+import { Command, RegionCommand, Status } from "../../engine/command-format.js";
+import { Control, Span } from "../../engine/layout.js";
+import { planList, readSpans, spanCount } from "../../engine/span-list.js";
+import { failBind, failBoundTwice, failTooManyRuns } from "../../validation/bind-errors.js";
+import { outOfTableMemory } from "../../validation/errors.js";
+import { findPlane } from "../resource/image-layout.js";
+import type { Batch, ResourceState, Section } from "../state.js";
+import { partitionPoint } from "./collections.js";
+import { batchPath } from "./pending.js";
+
+function sectionOf({ sections, start }: Batch, command: number): Section {
+  return sections[partitionPoint(0, sections.length, (index) => start + sections[index].start <= command) - 1];
+}
+
+export function commandPath(batch: Batch, command: number): string {
+  const section = sectionOf(batch, command);
+  return `${section.bindsPath}[${batch.commands.countBetween(batch.start + section.start, command)}]`;
+}
+
+export function failBatch(batch: Batch, status: Status): never {
+  const { commands, memoryDeviceIndex } = batch;
+  const { config, engine, resources, allocations } = batch.queue.device;
+  if (status === Status.OutOfMemory) throw outOfTableMemory(config.maxTableBytes);
+  if (status === Status.TooManySpans) failTooManyRuns(batchPath(batch), Span.MaxCount);
+  const command = engine.heap.words[Control.FailedCommand];
+  const path = commandPath(batch, command);
+  if (status === Status.BoundTwice) failBoundTwice(path, commandPath(batch, engine.heap.words[Control.OtherCommand]));
+  const { sizeBytes, image } = resources.get(commands.words[command + Command.Resource]) as ResourceState;
+  failBind({
+    status,
+    commands,
+    command,
+    path,
+    memoryDeviceIndex,
+    resourcePath:
+      sectionOf(batch, command).resourcePath ?? `${path}.${status === Status.NotSparse ? "resource" : "image"}`,
+    blockBytes: config.sparseBlockSize,
+    resourceBytes: sizeBytes,
+    allocationBytes: allocations.get(commands.words[command + Command.Memory])?.allocationSize ?? 0,
+    image: image && {
+      ...image.info,
+      formatAspects: image.layout.format.aspectMask,
+      plane: findPlane(image.layout, commands.words[command + RegionCommand.AspectMask]),
+    },
+  });
+}
+
+/** Appends the batch's spans to the engine's list. */
+export function planBatch(batch: Batch): void {
+  const { engine, config } = batch.queue.device;
+  batch.firstSpan = spanCount(engine.heap);
+  const status = batch.end > batch.start ? planList(engine, batch) : Status.Ok;
+  if (status !== Status.Ok) failBatch(batch, status);
+  batch.endSpan = spanCount(engine.heap);
+  if (!config.enabledFeatures.sparseResidencyAliased)
+    batch.spans = readSpans(engine.heap, batch.firstSpan, batch.endSpan);
+}

@@ -1,0 +1,100 @@
+// The rules on a batch's waits and signals that what has been submitted so far decides.
+import { Described, fail, type RuleId } from "../../validation/errors.js";
+import type { Batch, QueueState, SemaphoreState } from "../state.js";
+import { badSignal, type Forecast } from "./forecast.js";
+import { batchPath } from "./pending.js";
+
+export function checkValueDistance(semaphore: SemaphoreState, value: bigint, path: string, vuid: RuleId): void {
+  const most = semaphore.device.config.limits.maxTimelineSemaphoreValueDifference;
+  const { pendingWaitValues: waits, pendingSignalValues: signals } = semaphore;
+  for (const other of [semaphore.value, waits.at(0), waits.last(), signals.at(0), signals.last()]) {
+    if (other !== undefined && (value - other > most || other - value > most)) {
+      fail(
+        vuid,
+        path,
+        new Described(`given the value ${value}`),
+        `it must be within ${most} of the counter and of each pending value, such as ${other}`,
+      );
+    }
+  }
+}
+
+/** The queue of a batch that will not run yet and waits for this binary semaphore. */
+function claimantOf(semaphore: SemaphoreState, forecast: Forecast): QueueState | undefined {
+  for (const [queue, operations] of semaphore.pendingWaitValues.length > 0 ? semaphore.pending : []) {
+    for (let index = operations.length - 1; index >= 0; index--) {
+      const operation = operations.at(index);
+      if (!operation || forecast.order.has(operation.batch)) break;
+      if (!operation.isSignal) return queue;
+    }
+  }
+  return undefined;
+}
+
+function checkWaits(batch: Batch, forecast: Forecast): void {
+  const consumed = new Set<SemaphoreState>();
+  for (const [index, { semaphore, value }] of batch.waits.entries()) {
+    const path = `${batchPath(batch)}.pWaitSemaphores[${index}]`;
+    if (semaphore.isTimeline) {
+      checkValueDistance(semaphore, value, path, "VUID-VkBindSparseInfo-pWaitSemaphores-03250");
+      continue;
+    }
+    const claimant = claimantOf(semaphore, forecast);
+    if (claimant && claimant !== batch.queue) {
+      fail(
+        "VUID-vkQueueBindSparse-pWaitSemaphores-01116",
+        path,
+        new Described("awaited by another queue"),
+        "a binary semaphore serves one wait at a time",
+      );
+    }
+    // Whatever can run has run, so a signal that has not happened depends on one that is not submitted.
+    if (claimant || consumed.has(semaphore) || forecast.valueOf(semaphore) === 0n) {
+      fail(
+        "VUID-vkQueueBindSparse-pWaitSemaphores-03245",
+        path,
+        new Described("without a signal to wait for"),
+        "a binary wait comes after its signal and all that the signal waits for",
+      );
+    }
+    consumed.add(semaphore);
+  }
+}
+
+/** Signals that are sure to be bad, even if the batch has to wait. */
+function checkSignals(batch: Batch, forecast: Forecast): void {
+  const awaited = new Map<SemaphoreState, bigint>();
+  for (const { semaphore, value } of batch.waits)
+    if (value >= (awaited.get(semaphore) ?? 0n)) awaited.set(semaphore, value);
+  const signaled = new Map<SemaphoreState, bigint>();
+  for (const [index, { semaphore, value }] of batch.signals.entries()) {
+    const earlier = semaphore.pending.get(batch.queue)?.last();
+    if (semaphore.isTimeline) {
+      // The signals of one batch have no order, so a second one is bad whatever its value.
+      const twice = signaled.has(semaphore) ? value : 0n;
+      const reached = [earlier?.floor, awaited.get(semaphore), twice].reduce<bigint>(
+        (a, b) => (b && b > a ? b : a),
+        forecast.valueOf(semaphore),
+      );
+      if (value <= reached) throw badSignal(batch, index, reached);
+      checkValueDistance(
+        semaphore,
+        value,
+        `${batchPath(batch)}.pSignalSemaphores[${index}]`,
+        "VUID-VkBindSparseInfo-pSignalSemaphores-03251",
+      );
+    } else {
+      const hasNoWaitBetween =
+        batch.waits.length === 0 && earlier?.batch.stretch === batch.queue.pending.last()?.stretch;
+      if (signaled.has(semaphore) || (earlier?.isSignal && hasNoWaitBetween && !forecast.order.has(earlier.batch)))
+        throw badSignal(batch, index, 1n);
+    }
+    signaled.set(semaphore, value);
+  }
+}
+
+/** For a batch that is about to be enqueued, with the forecast settled up to it. */
+export function checkSemaphores(batch: Batch, forecast: Forecast): void {
+  if (batch.waits.length > 0) checkWaits(batch, forecast);
+  if (batch.signals.length > 0) checkSignals(batch, forecast);
+}

@@ -1,0 +1,147 @@
+// The lookups behind the methods of a resource. Those of single offsets read the tables without calling the engine.
+import { type OffsetArray, Skip, TranslateResult } from "../../engine/engine.js";
+import { Entry } from "../../engine/layout.js";
+import { tableOf } from "../../engine/records.js";
+import type { BlockRange } from "../../engine/span-list.js";
+import { entryOf } from "../../engine/table-reader.js";
+import { failType, readDeviceIndex, readProbe, readSizeOrWhole, typedArrayName } from "../../validation/arguments.js";
+import { fail, outOfTableMemory } from "../../validation/errors.js";
+import type { Binding } from "../api/types.js";
+import { assertLive } from "../guards.js";
+import type { ResourceState } from "../state.js";
+import { forEachRun } from "./runs.js";
+
+/** Longer arrays go to the engine in pieces, which bounds its scratch memory. */
+const MAX_OFFSETS_AT_ONCE = 1 << 20;
+
+const OFFSET_ARRAYS: Readonly<
+  Record<string, (new (buffer: ArrayBuffer, offset: number, length: number) => OffsetArray) | undefined>
+> = {
+  Float64Array,
+  Uint32Array,
+  BigUint64Array,
+};
+
+export function tableAt(resource: ResourceState, deviceIndex: unknown): number {
+  if (deviceIndex === 0) return resource.firstTable;
+  return tableOf(
+    resource.record,
+    readDeviceIndex(deviceIndex, "deviceIndex", resource.device.config.physicalDeviceCount),
+  );
+}
+
+/** The fast test of an offset. Whatever fails it goes to `probe`. */
+export function isPlainOffset(resource: ResourceState, offset: unknown): offset is number {
+  return typeof offset === "number" && offset >= 0 && offset < resource.lookupLimit && Math.floor(offset) === offset;
+}
+
+/** Any offset as a number, which may lie outside the resource. */
+export function probe(resource: ResourceState, offset: unknown): number {
+  return readProbe(offset, "offset", assertLive(resource).sizeBytes);
+}
+
+export function entryAt(resource: ResourceState, table: number, offset: number): number {
+  return entryOf(resource.heap.words, table, offset * resource.blocksPerByte);
+}
+
+function blockOf(resource: ResourceState, offset: number): number {
+  return Math.floor(offset * resource.blocksPerByte);
+}
+
+/** The blocks that a range touches, cut to the resource. It may be empty. */
+export function blocksTouched(resource: ResourceState, offset: number, size: number): BlockRange {
+  const [start, end] = [Math.max(offset, 0), Math.min(offset + size, resource.sizeBytes)];
+  return start < end
+    ? { firstBlock: blockOf(resource, start), endBlock: blockOf(resource, end - 1) + 1 }
+    : { firstBlock: 0, endBlock: 0 };
+}
+
+export function isRangeResident(
+  resource: ResourceState,
+  table: number,
+  offset: number,
+  sizeArgument: unknown,
+): boolean {
+  const size = readSizeOrWhole(sizeArgument, "size");
+  const end = size === Number.POSITIVE_INFINITY ? resource.sizeBytes : offset + size;
+  if (!(offset >= 0 && offset < resource.sizeBytes && end <= resource.sizeBytes)) return false;
+  if (end === offset) return true;
+  if ((entryAt(resource, table, offset) & entryAt(resource, table, end - 1)) >= 0) return false;
+  const firstInner = blockOf(resource, offset) + 1;
+  const lastBlock = blockOf(resource, end - 1);
+  return (
+    firstInner >= lastBlock || resource.device.engine.findResidency(table, firstInner, lastBlock, Skip.Resident) < 0
+  );
+}
+
+export function residentBytes(resource: ResourceState, table: number, offset: number, size: number): number {
+  const start = Math.max(offset, 0);
+  const end = Math.min(offset + size, resource.sizeBytes);
+  if (!(start < end)) return 0;
+  const { blockBytes } = resource;
+  const firstBlock = blockOf(resource, start);
+  const endBlock = blockOf(resource, end - 1) + 1;
+  const before = (entryAt(resource, table, start) >>> 31) * (start - firstBlock * blockBytes);
+  const after = (entryAt(resource, table, end - 1) >>> 31) * (endBlock * blockBytes - end);
+  return resource.device.engine.countResident(table, firstBlock, endBlock) * blockBytes - before - after;
+}
+
+/** The first offset, from one inside the resource, that is not of the skipped kind; or -1. */
+export function findOffset(resource: ResourceState, table: number, offset: number, skipped: Skip): number {
+  const block = resource.device.engine.findResidency(table, blockOf(resource, offset), resource.blockCount, skipped);
+  return block < 0 ? -1 : Math.max(offset, block * resource.blockBytes);
+}
+
+export function bindingsOf(resource: ResourceState, table: number, range: BlockRange): Binding[] {
+  const { blockBytes } = resource;
+  const bindings: Binding[] = [];
+  forEachRun(resource.device, table, range.firstBlock, range.endBlock, (firstBlock, endBlock, entry, instance) => {
+    bindings.push({
+      resourceOffset: firstBlock * blockBytes,
+      size: (endBlock - firstBlock) * blockBytes,
+      memory: instance?.memory.api ?? null,
+      memoryOffset: instance ? (~entry - instance.firstBlock) * blockBytes : 0,
+      memoryDeviceIndex: instance?.deviceIndex ?? 0,
+      dangling: entry === Entry.Dangling,
+    });
+  });
+  return bindings;
+}
+
+/** An array of another realm gets a view of this one's, which `instanceof` knows. */
+function readOffsets(value: unknown): OffsetArray {
+  if (value instanceof Float64Array || value instanceof Uint32Array || value instanceof BigUint64Array) return value;
+  const View =
+    OFFSET_ARRAYS[typedArrayName(value) ?? ""] ??
+    failType("offsets", value, "a Float64Array, Uint32Array or BigUint64Array");
+  const { buffer, byteOffset, length } = value as Float64Array<ArrayBuffer>;
+  return new View(buffer, byteOffset, length);
+}
+
+function failFraction(resource: ResourceState, offsets: OffsetArray, firstIndex: number): void {
+  for (let index = firstIndex; index < offsets.length; index++) {
+    const offset = Number(offsets[index]);
+    if (offset !== Math.floor(offset)) readProbe(offset, `offsets[${index}]`, resource.sizeBytes);
+  }
+}
+
+export function translateMany(
+  resource: ResourceState,
+  table: number,
+  offsetsArgument: unknown,
+  out: Float64Array,
+): void {
+  const { engine, config } = resource.device;
+  const offsets = readOffsets(offsetsArgument);
+  const count = offsets.length;
+  if (typedArrayName(out) !== "Float64Array") failType("out", out, "a Float64Array");
+  if (out.length < count) fail("MIPTAIL-array-size", "out.length", out.length, `there are ${count} offsets`);
+  for (let done = 0; done < count; done += MAX_OFFSETS_AT_ONCE) {
+    const result =
+      count <= MAX_OFFSETS_AT_ONCE
+        ? engine.translateMany(table, offsets, out)
+        : engine.translateMany(table, offsets.subarray(done, done + MAX_OFFSETS_AT_ONCE), out.subarray(done));
+    if (result === TranslateResult.OutOfMemory) throw outOfTableMemory(config.maxTableBytes);
+    if (result === TranslateResult.Fraction) failFraction(resource, offsets, done);
+  }
+}

@@ -1,0 +1,33 @@
+import { readDeviceIndex, readIntegerIn } from "../../validation/arguments.js";
+import { Described, fail } from "../../validation/errors.js";
+import { StructReader } from "../../validation/struct-reader.js";
+import type { ChangeTracker } from "../api/types.js";
+import { assertLive } from "../guards.js";
+import type { ResourceState } from "../state.js";
+import { ChangedRanges } from "./changed-ranges.js";
+import { tableAt } from "./lookups.js";
+
+export function openTracker(resource: ResourceState, optionsArgument: unknown): ChangeTracker {
+  const { device, blockBytes } = resource;
+  const options = new StructReader(optionsArgument, "options").only(["maxRanges", "deviceIndex"]);
+  const changed = new ChangedRanges(options.read("maxRanges", 4096, readIntegerIn, 1, 2 ** 24));
+  const table = tableAt(resource, options.read("deviceIndex", 0, readDeviceIndex, device.config.physicalDeviceCount));
+  assertLive(resource);
+  const siblings = device.trackers.get(table) ?? new Set();
+  device.trackers.set(table, siblings.add(changed));
+  let isClosed = false;
+  return {
+    take: () => {
+      if (isClosed) fail("MIPTAIL-destroyed-object", "tracker", new Described("closed"), "this call needs an open one");
+      return changed.take().map(({ firstBlock, endBlock }) => ({
+        offset: firstBlock * blockBytes,
+        size: (endBlock - firstBlock) * blockBytes,
+      }));
+    },
+    close: () => {
+      isClosed = true;
+      // A destroyed resource's table may be another's by now.
+      if (siblings.delete(changed) && siblings.size === 0 && !resource.isDestroyed) device.trackers.delete(table);
+    },
+  };
+}

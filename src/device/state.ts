@@ -1,0 +1,184 @@
+// What a device and its objects hold. The classes in api/ wrap these records and keep them from users.
+import type { CommandBuffer } from "../engine/command-buffer.js";
+import type { CommandList, Engine } from "../engine/engine.js";
+import type { Heap } from "../engine/heap.js";
+import type { PlannedSpan } from "../engine/span-list.js";
+import type { DeviceConfig } from "../validation/device-config.js";
+import type { ValidationError } from "../validation/errors.js";
+import type { ImageInfo } from "../validation/image-info.js";
+import type { BufferResource } from "./api/buffer.js";
+import type { ImageResource } from "./api/image.js";
+import type { DeviceMemory } from "./api/memory.js";
+import type { Queue } from "./api/queue.js";
+import type { Fence, Semaphore } from "./api/sync.js";
+import type { AddressSpace } from "./memory/address-space.js";
+import type { Contents } from "./memory/contents.js";
+import type { Fifo, SortedValues } from "./queue/collections.js";
+import type { ChangedRanges } from "./resource/changed-ranges.js";
+import type { ImageLayout } from "./resource/image-layout.js";
+
+export interface DeviceState {
+  readonly config: DeviceConfig;
+  engine: Engine;
+  readonly onError: (error: ValidationError) => void;
+  /** Live objects by handle, oldest first. A handle is never used again. */
+  readonly objects: Map<number, ObjectState>;
+  /** Live resources and allocations by the address of their record in the engine. */
+  readonly resources: Map<number, ResourceState>;
+  readonly allocations: Map<number, MemoryState>;
+  readonly addressSpace: AddressSpace<MemoryInstance>;
+  /** Blocks charged, by heap and device. */
+  readonly heapBlocks: number[][];
+  /** By family and index. */
+  readonly queues: QueueState[][];
+  /** Open trackers by table. */
+  readonly trackers: Map<number, Set<ChangedRanges>>;
+  readonly hostWaits: Set<HostWait>;
+  /** Where the structs of the call in progress are encoded. */
+  readonly commands: CommandBuffer;
+  nextHandle: number;
+  /** Required sizes of the live sparse resources, in all. */
+  sparseBytes: number;
+  /** While a call that changes the device runs, the caller's getters may not start another. */
+  isBusy: boolean;
+  isDestroyed: boolean;
+}
+
+interface Owned<Api> {
+  readonly device: DeviceState;
+  readonly handle: number;
+  api: Api;
+  isDestroyed: boolean;
+  /** How often waiting batches name the object. */
+  useCount: number;
+}
+
+interface Bindable<Api> extends Owned<Api> {
+  readonly record: number;
+  /** The stamp of the last `BindBatch` that listed the object, so that a batch lists it about once. */
+  batchStamp: number;
+}
+
+export interface MemoryInstance {
+  readonly memory: MemoryState;
+  readonly deviceIndex: number;
+  readonly firstBlock: number;
+  readonly endBlock: number;
+  readonly contents: Contents;
+}
+
+export interface MemoryState extends Bindable<DeviceMemory> {
+  readonly kind: "memory";
+  readonly allocationSize: number;
+  readonly memoryTypeIndex: number;
+  readonly instanceMask: number;
+  /** By device index, ascending. */
+  readonly instances: Map<number, MemoryInstance>;
+  mapping: { readonly offset: number; readonly size: number } | null;
+}
+
+export interface ImageState {
+  readonly info: ImageInfo;
+  readonly layout: ImageLayout;
+}
+
+export interface ResourceState extends Bindable<BufferResource | ImageResource> {
+  readonly kind: "buffer" | "image";
+  readonly flags: number;
+  readonly usage: number;
+  /** The size that a buffer was created with; for an image, the required size. */
+  readonly createdBytes: number;
+  /** The required size: whole blocks. */
+  readonly sizeBytes: number;
+  readonly blockCount: number;
+  readonly image: ImageState | null;
+  /** Whether a non-sparse resource has had its one bind. */
+  isBound: boolean;
+  // Copies for single lookups, which follow as few pointers as they can.
+  readonly heap: Heap;
+  readonly firstTable: number;
+  readonly blockBytes: number;
+  readonly blocksPerByte: number;
+  /** The required size, or 0 once destroyed, which sends lookups to their slow path. */
+  lookupLimit: number;
+}
+
+export interface SemaphoreOperation {
+  readonly semaphore: SemaphoreState;
+  /** 0 for a binary semaphore. */
+  readonly value: bigint;
+}
+
+/** A wait or a signal of a batch that has not run. */
+export interface PendingOperation {
+  readonly batch: Batch;
+  readonly isSignal: boolean;
+  /** The highest value of this and the earlier operations on its queue. The counter reaches it before any later one. */
+  readonly floor: bigint;
+}
+
+export interface SemaphoreState extends Owned<Semaphore>, Awaitable {
+  readonly kind: "semaphore";
+  readonly isTimeline: boolean;
+  /** The counter. A binary semaphore has 1 when it is signaled. */
+  value: bigint;
+  readonly pending: Map<QueueState, Fifo<PendingOperation>>;
+  readonly pendingWaitValues: SortedValues;
+  readonly pendingSignalValues: SortedValues;
+}
+
+export interface FenceState extends Owned<Fence>, Awaitable {
+  readonly kind: "fence";
+  isSignaled: boolean;
+}
+
+export interface QueueState extends Awaitable {
+  readonly device: DeviceState;
+  readonly familyIndex: number;
+  readonly queueIndex: number;
+  readonly pending: Fifo<Batch>;
+  api: Queue;
+}
+
+export interface Batch extends CommandList {
+  readonly queue: QueueState;
+  /** Its place in the call that submitted it. */
+  readonly index: number;
+  readonly waits: readonly SemaphoreOperation[];
+  readonly signals: readonly SemaphoreOperation[];
+  /** The last batch of a call carries the call's fence. */
+  fence: FenceState | null;
+  /** Where the commands came from, for the paths in errors. */
+  readonly sections: Section[];
+  /** Batches with the same number on one queue have no wait between them. */
+  stretch: number;
+  /** Once held, it owns its commands, its nodes are pinned and its objects are counted as used. */
+  isHeld: boolean;
+  /** Its spans in the engine's list, during the call that planned them. */
+  firstSpan: number;
+  endSpan: number;
+  /** A copy of the spans, kept only where the sparseResidencyAliased feature is off. */
+  spans: readonly PlannedSpan[];
+}
+
+/** The commands of one bind-info struct, or of a `BindBatch`. */
+export interface Section {
+  /** Word offset from the batch's start. */
+  readonly start: number;
+  /** Of the array of binds. */
+  readonly bindsPath: string;
+  /** Null where each bind names its own resource. */
+  readonly resourcePath: string | null;
+}
+
+export interface HostWait {
+  /** Settles the promise if what it waits for has happened. */
+  check(): void;
+  abort(error: Error): void;
+}
+
+export interface Awaitable {
+  readonly hostWaits: Set<HostWait>;
+}
+
+export type ObjectState = MemoryState | ResourceState | SemaphoreState | FenceState;

@@ -1,0 +1,71 @@
+import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../vulkan/constants.js";
+
+/** A Vulkan valid-usage id, or a stable id of miptail's for a rule that has none. */
+export type RuleId = `VUID-${string}` | `MIPTAIL-${string}`;
+
+/** The caller broke a rule. The call has changed nothing. */
+export class ValidationError extends Error {
+  override readonly name = "ValidationError";
+  /** The rule that was broken. */
+  readonly vuid: string;
+  /** The argument or member that broke it, such as `pBindInfo[0].pImageBinds[1].pBinds[3].offset.x`. */
+  readonly path: string;
+
+  /** @internal */
+  constructor(vuid: RuleId, path: string, message: string) {
+    super(`${message} (${vuid})`);
+    this.vuid = vuid;
+    this.path = path;
+  }
+}
+
+/** A valid call could not be carried out. It has changed nothing. */
+export class VulkanError extends Error {
+  override readonly name = "VulkanError";
+  /** The `VkResult`, such as `VK_ERROR_OUT_OF_DEVICE_MEMORY`. */
+  readonly result: number;
+
+  /** @internal */
+  constructor(result: number, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.result = result;
+  }
+}
+
+/** Stands in a message for a value that is better told than printed. */
+export class Described {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+/** Calls none of the value's own code. */
+function show(value: unknown): string {
+  if (value instanceof Described) return value.text;
+  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  if (typeof value === "function") return "a function";
+  if (typeof value === "object" && value !== null) return Array.isArray(value) ? "an array" : "an object";
+  return String(value);
+}
+
+/** `need` ends the sentence "<path> is <value>, but …". */
+export function violation(vuid: RuleId, path: string, value: unknown, need: string): ValidationError {
+  return new ValidationError(vuid, path, `${path} is ${show(value)}, but ${need}`);
+}
+
+export function fail(vuid: RuleId, path: string, value: unknown, need: string): never {
+  throw violation(vuid, path, value, need);
+}
+
+export function hex(bits: number): Described {
+  return new Described(`0x${(bits >>> 0).toString(16)}`);
+}
+
+export function outOfTableMemory(maxTableBytes: number): VulkanError {
+  return new VulkanError(
+    VK_ERROR_OUT_OF_HOST_MEMORY,
+    `the page tables cannot get the memory that this call needs; maxTableBytes is ${maxTableBytes} (VK_ERROR_OUT_OF_HOST_MEMORY)`,
+  );
+}
