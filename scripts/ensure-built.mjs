@@ -26,5 +26,5 @@ if (changedAtMs("node_modules/.package-lock.json") < changedAtMs("package-lock.j
 }
 const inputs = ["assembly", "src", "scripts", "asconfig.json", "package.json"];
 if (!existsSync("dist") || changedAtMs("build/stamp") < Math.max(...inputs.map(changedAtMs))) {
-  run("npm run --silent build");
+  run("npm run --silent build:code");
 }
