@@ -1,0 +1,37 @@
+// The installed package in Node: its two formats, what importing it does, and hosts that restrict wasm.
+import { beforeAll, expect, test } from "vitest";
+import { ENTRY_POINTS } from "../../scripts/entry-points.js";
+import { answerOn, refusalFor, WITH_WASM, withoutWasm } from "./answers.js";
+import { createProject, run } from "./project.js";
+
+let project: string;
+const node = async (...args) => JSON.parse(await run(project, process.execPath, args));
+
+beforeAll(async () => {
+  project = await createProject();
+});
+
+test.each(ENTRY_POINTS)(
+  "$specifier has the same exports in both formats, and does nothing on import",
+  async ({ specifier }) => {
+    const { imported, required, touched } = await node("watch-import.mjs", specifier);
+    expect(imported.length).toBeGreaterThan(0);
+    expect(required).toEqual(imported);
+    expect(touched).toEqual([]);
+  },
+);
+
+test("it needs no eval", async () => {
+  expect(await node("--disallow-code-generation-from-strings", "main.mjs")).toEqual(WITH_WASM);
+});
+
+test("without WebAssembly, auto falls back and wasm names the cause", async () => {
+  expect(await node("--jitless", "main.mjs")).toEqual(withoutWasm(/WebAssembly is not defined/));
+});
+
+test("wasmModule takes miptail/core.wasm where bytes cannot be compiled", async () => {
+  expect(await node("precompiled.mjs")).toEqual({
+    without: refusalFor(/the host compiles no bytes/),
+    given: answerOn("wasm"),
+  });
+});

@@ -1,0 +1,12 @@
+// Stands for a host that hands out compiled modules but refuses to compile bytes, as edge platforms do.
+import { readFileSync } from "node:fs";
+import { probe } from "./probe.mjs";
+
+const wasmModule = new WebAssembly.Module(readFileSync(new URL(import.meta.resolve("miptail/core.wasm"))));
+WebAssembly.Module = new Proxy(WebAssembly.Module, {
+  construct() {
+    throw new WebAssembly.CompileError("the host compiles no bytes");
+  },
+});
+
+console.log(JSON.stringify({ without: probe({ engine: "wasm" }), given: probe({ wasmModule }) }));

@@ -1,0 +1,47 @@
+// Imports run one way, and the library imports nothing from outside itself.
+import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import ts from "typescript";
+import { expect, test } from "vitest";
+
+/** A layer may import itself and those after it. */
+const LAYERS = ["gpu", "streaming", "index.ts", "device", "validation", "engine", "vulkan"];
+
+function depthOf(file) {
+  const [root, layer] = file.replace(/\.js$/, ".ts").split("/");
+  return root === "src" ? LAYERS.indexOf(layer) : -1;
+}
+
+/** Type-only and dynamic imports count too. */
+function wrongImports(file, text) {
+  return ts
+    .preProcessFile(text)
+    .importedFiles.map(({ fileName }) => fileName)
+    .filter((path) => !path.startsWith(".") || depthOf(posix.join(posix.dirname(file), path)) < depthOf(file))
+    .map((path) => `${file} imports ${path}`);
+}
+
+const FILES = readdirSync("src", { recursive: true, encoding: "utf8" })
+  .filter((file) => file.endsWith(".ts"))
+  .map((file) => `src/${file.replaceAll("\\", "/")}`);
+
+test("every source file is in a layer", () => {
+  expect(FILES).toContain("src/device/state.ts");
+  expect(FILES.filter((file) => depthOf(file) < 0)).toEqual([]);
+});
+
+test(`imports run ${LAYERS.join(" → ")}`, () => {
+  expect(FILES.flatMap((file) => wrongImports(file, readFileSync(file, "utf8")))).toEqual([]);
+});
+
+test.each([
+  ['import { a } from "../../vulkan/formats.js";', 0],
+  ['import { a } from "../layout.js";', 0],
+  ['import type { A } from "../../device/state.js";', 1],
+  ['export * from "../../validation/errors.js";', 1],
+  ['await import("../../index.js");', 1],
+  ['import "../../../test/support/random.js";', 1],
+  ['import "node:fs";', 1],
+])("in the engine, %s has %i wrong imports", (text, count) => {
+  expect(wrongImports("src/engine/js/tree.ts", text)).toHaveLength(count);
+});
