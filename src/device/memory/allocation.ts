@@ -14,7 +14,7 @@ import { findMappings } from "./mappings.js";
 
 type Charged = Pick<AllocateInfo, "allocationSize" | "memoryTypeIndex" | "instanceMask">;
 
-function bitsOf(mask: number): number[] {
+export function bitsOf(mask: number): number[] {
   const bits: number[] = [];
   for (let rest = mask | 0; rest !== 0; rest &= rest - 1) bits.push(31 - Math.clz32(rest & -rest));
   return bits;

@@ -6,10 +6,16 @@ interface Window {
   readonly offset: number;
   readonly end: number;
   readonly bytes: Uint8Array;
+  readonly isCallers: boolean;
 }
 
-function isZero(bytes: Uint8Array): boolean {
-  for (let index = 0; index < bytes.length; index++) if (bytes[index] !== 0) return false;
+export function isZero(bytes: Uint8Array): boolean {
+  const { length } = bytes;
+  if (length === 0 || bytes[0] !== 0) return length === 0;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, length);
+  let at = 0;
+  for (; at + 8 <= length; at += 8) if ((view.getInt32(at, true) | view.getInt32(at + 4, true)) !== 0) return false;
+  for (; at < length; at++) if (bytes[at] !== 0) return false;
   return true;
 }
 
@@ -30,15 +36,26 @@ export class Contents {
     return this.#isImported;
   }
 
+  /** The caller's array behind imported memory. */
+  get importedBytes(): Uint8Array | undefined {
+    return this.#window?.isCallers ? this.#window.bytes : undefined;
+  }
+
   /** Uses the caller's bytes in place from now on. */
   import(bytes: Uint8Array): void {
-    this.#window = { offset: 0, end: this.#sizeBytes, bytes };
+    this.#window = { offset: 0, end: this.#sizeBytes, bytes, isCallers: true };
+    this.#pages = undefined;
+    this.#isImported = true;
+  }
+
+  /** For restored memory, which holds its own bytes until the caller gives it an array. */
+  markImported(): void {
     this.#isImported = true;
   }
 
   /** Imported bytes vanish when their WebAssembly.Memory grows. Call this before any access. */
   assertAttached(path: string): void {
-    if (!this.#isImported || (this.#window?.bytes.length ?? 0) >= this.#sizeBytes) return;
+    if (!this.#window?.isCallers || this.#window.bytes.length >= this.#sizeBytes) return;
     fail(
       "MIPTAIL-host-pointer-detached",
       path,
@@ -50,7 +67,7 @@ export class Contents {
   /** Fills `out` from `outStart` up to `outEnd` with the bytes from `offset`. */
   read(offset: number, out: Uint8Array, outStart: number, outEnd: number): void {
     for (let at = outStart; at < outEnd; ) {
-      const view = this.#viewAt(offset + at - outStart, outEnd - at, false);
+      const view = this.viewAt(offset + at - outStart, outEnd - at, false);
       if (typeof view === "number") out.fill(0, at, at + view);
       else out.set(view, at);
       at += typeof view === "number" ? view : view.length;
@@ -60,7 +77,7 @@ export class Contents {
   /** Stores `bytes` from `start` up to `end` at `offset`. */
   write(offset: number, bytes: Uint8Array, start: number, end: number): void {
     for (let at = start; at < end; ) {
-      const view = this.#viewAt(offset + at - start, end - at, true) as Uint8Array;
+      const view = this.viewAt(offset + at - start, end - at, true) as Uint8Array;
       view.set(bytes.subarray(at, at + view.length));
       at += view.length;
     }
@@ -77,13 +94,13 @@ export class Contents {
         if (page) bytes.set(page, at - start);
         this.#pages.delete(at / this.pageBytes);
       }
-      this.#window = { offset: start, end, bytes };
+      this.#window = { offset: start, end, bytes, isCallers: false };
     }
     return this.#window.bytes.subarray(offset - this.#window.offset, offset - this.#window.offset + size);
   }
 
   unmap(): void {
-    if (this.#isImported) return;
+    if (this.#window?.isCallers) return;
     const pages = [...this.#windowPages()];
     this.#window = null;
     for (const [offset, bytes] of pages) this.write(offset, bytes, 0, bytes.length);
@@ -113,7 +130,7 @@ export class Contents {
   }
 
   /** Up to `most` bytes that lie side by side from `offset`, or how many zeros are there. */
-  #viewAt(offset: number, most: number, isWriting: boolean): Uint8Array | number {
+  viewAt(offset: number, most: number, isWriting: boolean): Uint8Array | number {
     const window = this.#window;
     if (window && offset >= window.offset && offset < window.end) {
       return window.bytes.subarray(offset - window.offset, Math.min(offset + most, window.end) - window.offset);

@@ -5,14 +5,14 @@ import { Described, fail, hex, VulkanError } from "../../validation/errors.js";
 import { VK_ERROR_MEMORY_MAP_FAILED, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT } from "../../vulkan/constants.js";
 import type { MemoryInstance, MemoryState } from "../state.js";
 
-const MAX_MAPPED_BYTES = 2147483648;
+export const MAX_MAPPED_BYTES = 2147483648;
 
 /** The only instance of mappable or imported memory. */
 export function firstInstance(memory: MemoryState): MemoryInstance {
   return memory.instances.values().next().value as MemoryInstance;
 }
 
-function checkMappable(memory: MemoryState, offset: number, size: number): void {
+export function checkMappable(memory: MemoryState, offset: number, size: number): void {
   const { allocationSize, memoryTypeIndex } = memory;
   if (memory.mapping)
     fail("VUID-vkMapMemory-memory-00678", "memory", new Described("mapped already"), "it must be unmapped first");

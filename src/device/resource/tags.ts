@@ -51,3 +51,29 @@ export function setTags(device: DeviceState, table: number, range: BlockRange, t
     if (tags !== 0) bytes.fill(tag, start, start + endBlock - firstBlock);
   });
 }
+
+/** Visits the longest runs of one tag, other than 0, in a range of resident blocks. */
+export function forEachTagRun(
+  { engine }: DeviceState,
+  table: number,
+  firstBlock: number,
+  endBlock: number,
+  visit: (firstBlock: number, endBlock: number, tag: number) => void,
+): void {
+  const { words, bytes } = engine.heap;
+  let runFirst = firstBlock;
+  let runTag = 0;
+  for (let block = firstBlock; block < endBlock; ) {
+    const tags = words[findLeaf(words, table, leafOf(block)) + TreeNode.Tags];
+    const limit = Math.min(endBlock, blockAt(leafOf(block) + 1, 0));
+    // An absent chunk reads as zeros, so its first tag stands for all.
+    for (; block < limit; block = tags === 0 ? limit : block + 1) {
+      const tag = bytes[tags * 4 + slotOf(block)];
+      if (tag === runTag) continue;
+      if (runTag !== 0) visit(runFirst, block, runTag);
+      runFirst = block;
+      runTag = tag;
+    }
+  }
+  if (runTag !== 0) visit(runFirst, endBlock, runTag);
+}

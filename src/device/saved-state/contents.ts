@@ -1,0 +1,104 @@
+// The last section: for each memory instance, the longest extents of 4 KiB pages that are not all zeros.
+import { isZero } from "../memory/contents.js";
+import type { DeviceState, MemoryInstance } from "../state.js";
+import type { ByteReader, ByteWriter } from "./byte-stream.js";
+import { objectsOf } from "./objects.js";
+
+const PAGE_BYTES = 4096;
+
+/** Bytes of an instance, and where they lie in the saved state. */
+export interface SavedExtent {
+  readonly offset: number;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Null if the state was saved without contents. */
+export type SavedContents = Map<MemoryInstance, SavedExtent[]> | null;
+
+function instancesOf(device: DeviceState): MemoryInstance[] {
+  return objectsOf(device, "memory").flatMap((memory) => [...memory.instances.values()]);
+}
+
+function writeInstance(writer: ByteWriter, { contents, memory }: MemoryInstance): void {
+  contents.assertAttached(`device.fromHandle(${memory.handle})`);
+  const pages: Uint8Array[] = [];
+  let lastEnd = 0;
+  let endPage = 0;
+  const endExtent = (): void => {
+    if (pages.length === 0) return;
+    writer.numbers(pages.length, endPage - pages.length - lastEnd);
+    for (const page of pages.splice(0)) writer.raw(page);
+    lastEnd = endPage;
+  };
+  for (const [offset, bytes] of contents.writtenPages()) {
+    const end = Math.min(bytes.length, memory.allocationSize - offset);
+    for (let at = 0; at < end; at += PAGE_BYTES) {
+      const page = bytes.subarray(at, Math.min(at + PAGE_BYTES, end));
+      if (isZero(page)) continue;
+      const pageIndex = (offset + at) / PAGE_BYTES;
+      if (pageIndex !== endPage) endExtent();
+      pages.push(page);
+      endPage = pageIndex + 1;
+    }
+  }
+  endExtent();
+  writer.number(0);
+}
+
+export function writeContents(writer: ByteWriter, device: DeviceState, hasContents: boolean): void {
+  writer.numbers(hasContents);
+  if (hasContents) for (const instance of instancesOf(device)) writeInstance(writer, instance);
+}
+
+function readExtents(reader: ByteReader, sizeBytes: number): SavedExtent[] {
+  const extents: SavedExtent[] = [];
+  for (let endPage = 0, pageCount = reader.number(); pageCount > 0; pageCount = reader.number()) {
+    const firstPage = endPage + reader.number();
+    endPage = firstPage + pageCount;
+    reader.require(endPage <= Math.ceil(sizeBytes / PAGE_BYTES), "contents must lie inside their memory");
+    const offset = firstPage * PAGE_BYTES;
+    const start = reader.skip(Math.min(endPage * PAGE_BYTES, sizeBytes) - offset);
+    extents.push({ offset, start, end: reader.position });
+  }
+  return extents;
+}
+
+/** Copies nothing yet. */
+export function readContents(reader: ByteReader, device: DeviceState): SavedContents {
+  if (!reader.boolean()) return null;
+  return new Map(
+    instancesOf(device).map((instance) => [instance, readExtents(reader, instance.memory.allocationSize)]),
+  );
+}
+
+/** Pages that are zero already are only read, so RAM that the guest never touched still takes no room. */
+function clear(ram: Uint8Array, start: number, end: number): void {
+  for (let at = start; at < end; at += 16 * PAGE_BYTES) {
+    const part = ram.subarray(at, Math.min(at + 16 * PAGE_BYTES, end));
+    if (!isZero(part)) part.fill(0);
+  }
+}
+
+/** Fills the device's own memory first, which can fail, and then the caller's arrays, which cannot. */
+export function restoreContents(
+  bytes: Uint8Array,
+  saved: NonNullable<SavedContents>,
+  hostArrays: ReadonlyMap<MemoryInstance, Uint8Array>,
+): void {
+  for (const [instance, extents] of saved) {
+    if (hostArrays.has(instance)) continue;
+    for (const { offset, start, end } of extents) instance.contents.write(offset, bytes, start, end);
+  }
+  // The state may lie in the very RAM that it replaces.
+  const source = [...hostArrays.values()].some((ram) => ram.buffer === bytes.buffer) ? new Uint8Array(bytes) : bytes;
+  for (const [instance, ram] of hostArrays) {
+    let filled = 0;
+    for (const { offset, start, end } of saved.get(instance) ?? []) {
+      clear(ram, filled, offset);
+      ram.set(source.subarray(start, end), offset);
+      filled = offset + end - start;
+    }
+    clear(ram, filled, instance.memory.allocationSize);
+  }
+}

@@ -1,0 +1,36 @@
+import { failType, readBoolean } from "../../validation/arguments.js";
+import { StructReader } from "../../validation/struct-reader.js";
+import { Device } from "../api/device.js";
+import { assertDeviceLive } from "../guards.js";
+import { writeBatches } from "./batches.js";
+import { withHostMemory } from "./byte-stream.js";
+import { writeContents } from "./contents.js";
+import { seal } from "./envelope.js";
+import { writeObjects } from "./objects.js";
+import { writeOptions } from "./options.js";
+import { writeTables } from "./tables.js";
+
+/** The options of `saveState`. */
+export interface SaveStateOptions {
+  /** Whether the bytes of all memory are saved, those of imported memory too. True by default. */
+  contents?: boolean;
+}
+
+/**
+ * The whole device as bytes for `restoreDevice`: options, objects, page tables, tags, waiting batches and contents.
+ * Devices in the same state give the same bytes, on either engine. Past 2 GiB it is `VK_ERROR_OUT_OF_HOST_MEMORY`.
+ */
+export function saveState(device: Device, options: SaveStateOptions = {}): Uint8Array {
+  const state = Device.stateOf(device) ?? failType("device", device, "a device");
+  const hasContents = new StructReader(options, "options").only(["contents"]).read("contents", true, readBoolean);
+  assertDeviceLive(state);
+  return withHostMemory(() =>
+    seal((writer) => {
+      writeOptions(writer, state.config);
+      writeObjects(writer, state);
+      writeTables(writer, state);
+      writeBatches(writer, state);
+      writeContents(writer, state, hasContents);
+    }),
+  );
+}
