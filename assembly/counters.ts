@@ -1,6 +1,6 @@
 // Alias counters, in pages of 512 physical blocks.
 import { Counter, Region, TreeNode } from "../src/engine/layout";
-import { pairAt, setPair, setVector, vectorAt, words } from "./heap";
+import { addToField, field, pairAt, setField, setPair, setVector, vectorAt, words } from "./heap";
 import { ensureChild, markIdle } from "./tree";
 
 function rootSlot(pageIndex: i32): i32 {
@@ -32,8 +32,8 @@ function sharesFrom(address: i32): v128 {
 }
 
 function depopulate(page: i32, count: i32): void {
-  const population = words[page + TreeNode.Population] - count;
-  words[page + TreeNode.Population] = population;
+  const population = field(page, TreeNode.Population) - count;
+  setField(page, TreeNode.Population, population);
   if (population === 0) markIdle(page);
 }
 
@@ -41,7 +41,7 @@ export function countEntry(address: i32, block: i32): void {
   const page = findCounterPage(block >> Counter.PageBits);
   const counter = counterOf(page, block);
   setPair(counter, pairAt(counter) + shareOf(address));
-  words[page + TreeNode.Population] += 1;
+  addToField(page, TreeNode.Population, 1);
 }
 
 export function uncountEntry(address: i32, block: i32): void {
@@ -73,7 +73,7 @@ export function claimRun(address: i32, end: i32, block: i32): i32 {
     words[at] = ~block - (at - address);
     setPair(counter, pairAt(counter) + shareOf(at));
   }
-  words[page + TreeNode.Population] += stop - address;
+  addToField(page, TreeNode.Population, stop - address);
   return stop;
 }
 
@@ -108,7 +108,7 @@ export function nextCounted(firstBlock: i32, lastBlock: i32, minCount: i32): i32
   for (let pageIndex = firstBlock >> Counter.PageBits; pageIndex <= lastPage; pageIndex++) {
     if (words[rootSlot(pageIndex)] === 0) pageIndex |= TreeNode.SlotMask;
     const page = findCounterPage(pageIndex);
-    if (words[page + TreeNode.Population] < minCount) continue;
+    if (field(page, TreeNode.Population) < minCount) continue;
     const base = pageIndex << Counter.PageBits;
     const last = min(lastBlock - base, Counter.PageMask);
     for (let index = max(firstBlock - base, 0); index <= last; index++) {

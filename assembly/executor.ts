@@ -2,26 +2,36 @@
 import { Status } from "../src/engine/command-format";
 import { Control, Counter, Entry, Span, TreeNode } from "../src/engine/layout";
 import { createCounterPage, findCounterPage } from "./counters";
-import { floatAt, words } from "./heap";
-import { writeEntries, writeEntry } from "./leaf";
+import { addToField, field, floatAt, setField, words } from "./heap";
+import { accountForEntry, writeEntries } from "./leaf";
 import { plan } from "./plan";
-import { spanAt } from "./spans";
+import { isSingle, spanAt } from "./spans";
 import { createLeaf, findLeaf, markIdle, seekNode, sweep } from "./tree";
 
+/** Few enough that their spans stay in the first-level cache between the two loops. */
+const SINGLES_AT_ONCE: i32 = 256;
+
 function pin(node: i32, delta: i32): void {
-  words[node + TreeNode.Pins] += delta;
+  addToField(node, TreeNode.Pins, delta);
   markIdle(node);
+}
+
+/** The commonest span: one block, whose leaf and counter page are there. */
+function isReady(span: i32, firstEntry: i32): bool {
+  if (firstEntry >= 0 || !isSingle(span)) return false;
+  const leaf = findLeaf(field(span, Span.Table), field(span, Span.FirstLeaf));
+  return leaf !== 0 && findCounterPage(~firstEntry >> Counter.PageBits) !== 0;
 }
 
 /** Makes the nodes that these spans write to, and adds `pinDelta` to the pins of each. */
 export function reserve(firstIndex: i32, endIndex: i32, pinDelta: i32): Status {
   const end = spanAt(endIndex);
   for (let span = spanAt(firstIndex); span < end; span += Span.Words) {
-    const firstEntry = words[span + Span.FirstEntry];
-    if (firstEntry === Entry.Hole) continue;
-    const table = words[span + Span.Table];
-    const firstLeaf = words[span + Span.FirstLeaf];
-    const lastLeaf = words[span + Span.LastLeaf];
+    const firstEntry = field(span, Span.FirstEntry);
+    if (firstEntry === Entry.Hole || (pinDelta === 0 && isReady(span, firstEntry))) continue;
+    const table = field(span, Span.Table);
+    const firstLeaf = field(span, Span.FirstLeaf);
+    const lastLeaf = field(span, Span.LastLeaf);
     for (let leafIndex = firstLeaf; leafIndex <= lastLeaf; leafIndex++) {
       let leaf = findLeaf(table, leafIndex);
       if (leaf === 0) leaf = createLeaf(table, leafIndex);
@@ -29,7 +39,7 @@ export function reserve(firstIndex: i32, endIndex: i32, pinDelta: i32): Status {
       if (pinDelta !== 0) pin(leaf, pinDelta);
     }
     if (firstEntry === Entry.Dangling) continue;
-    const slots = words[span + Span.EndSlot] - words[span + Span.FirstSlot];
+    const slots = field(span, Span.EndSlot) - field(span, Span.FirstSlot);
     const lastPage = (~firstEntry + ((lastLeaf - firstLeaf) << TreeNode.SlotBits) + slots - 1) >> Counter.PageBits;
     for (let pageIndex = ~firstEntry >> Counter.PageBits; pageIndex <= lastPage; pageIndex++) {
       let page = findCounterPage(pageIndex);
@@ -51,7 +61,7 @@ export function writeRange(
   firstEntry: i32,
 ): void {
   for (let leaf = seekNode(table, firstLeaf, lastLeaf, 0); leaf !== 0; ) {
-    const leafIndex = words[leaf + TreeNode.FirstLeaf];
+    const leafIndex = field(leaf, TreeNode.FirstLeaf);
     const slot = leafIndex === firstLeaf ? firstSlot : 0;
     const blocksBefore = ((leafIndex - firstLeaf) << TreeNode.SlotBits) + slot - firstSlot;
     const entry = firstEntry < 0 ? firstEntry - blocksBefore : firstEntry;
@@ -60,23 +70,49 @@ export function writeRange(
   }
 }
 
+/**
+ * Applies the one-block spans from `first` on, and returns where they end. Swapping the entries has a loop of its
+ * own, so short that the cache misses overlap.
+ */
+function applySingles(first: i32, end: i32): i32 {
+  let stop = first;
+  for (; stop < end && isSingle(stop); stop += Span.Words) {
+    const leaf = findLeaf(field(stop, Span.Table), field(stop, Span.FirstLeaf));
+    const address = leaf + field(stop, Span.FirstSlot);
+    setField(stop, Span.Leaf, leaf);
+    setField(stop, Span.OldEntry, words[address]);
+    // Only an unbind can lack its leaf, and a hole leaves the empty node as it is.
+    words[address] = field(stop, Span.FirstEntry);
+  }
+  for (let span = first; span < stop; span += Span.Words) {
+    const leaf = field(span, Span.Leaf);
+    if (leaf !== 0)
+      accountForEntry(leaf, field(span, Span.FirstSlot), field(span, Span.OldEntry), field(span, Span.FirstEntry));
+  }
+  return stop;
+}
+
+/** It uses up the spans. */
 export function apply(firstIndex: i32, endIndex: i32): void {
   const end = spanAt(endIndex);
-  for (let span = spanAt(firstIndex); span < end; span += Span.Words) {
-    const table = words[span + Span.Table];
-    const firstLeaf = words[span + Span.FirstLeaf];
-    const firstSlot = words[span + Span.FirstSlot];
-    const lastLeaf = words[span + Span.LastLeaf];
-    const endSlot = words[span + Span.EndSlot];
-    const firstEntry = words[span + Span.FirstEntry];
+  for (let span = spanAt(firstIndex); span < end; ) {
+    if (isSingle(span)) {
+      span = applySingles(span, min(end, span + SINGLES_AT_ONCE * Span.Words));
+      continue;
+    }
+    const table = field(span, Span.Table);
+    const firstLeaf = field(span, Span.FirstLeaf);
+    const firstSlot = field(span, Span.FirstSlot);
+    const lastLeaf = field(span, Span.LastLeaf);
+    const endSlot = field(span, Span.EndSlot);
+    const firstEntry = field(span, Span.FirstEntry);
+    span += Span.Words;
     if (firstLeaf !== lastLeaf) {
       writeRange(table, firstLeaf, firstSlot, lastLeaf, endSlot, firstEntry);
       continue;
     }
     const leaf = findLeaf(table, firstLeaf);
-    if (leaf === 0) continue;
-    if (endSlot === firstSlot + 1) writeEntry(leaf, firstSlot, firstEntry);
-    else writeEntries(leaf, firstSlot, endSlot, firstEntry);
+    if (leaf !== 0) writeEntries(leaf, firstSlot, endSlot, firstEntry);
   }
 }
 

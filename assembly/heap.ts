@@ -18,6 +18,31 @@ class Words {
 
 export const words: Words = changetype<Words>(0);
 
+/** Adding this to an integer below it leaves the integer in the low bits of the f64. */
+export const INTEGER_BIAS: f64 = 4503599627370496;
+
+/** As `words[record + offset]`, in a form in which a constant offset becomes part of the load. */
+export function field(record: i32, offset: i32): i32 {
+  return load<i32>(((<usize>record) << 2) + (offset << 2));
+}
+
+export function setField(record: i32, offset: i32, value: i32): void {
+  store<i32>(((<usize>record) << 2) + (offset << 2), value);
+}
+
+export function addToField(record: i32, offset: i32, delta: i32): void {
+  setField(record, offset, field(record, offset) + delta);
+}
+
+/** The words at four addresses. */
+export function gather(addresses: v128): v128 {
+  const bytes = i32x4.shl(addresses, 2);
+  let found = v128.load_zero<i32>(i32x4.extract_lane(bytes, 0));
+  found = v128.load_lane<i32>(i32x4.extract_lane(bytes, 1), found, 1);
+  found = v128.load_lane<i32>(i32x4.extract_lane(bytes, 2), found, 2);
+  return v128.load_lane<i32>(i32x4.extract_lane(bytes, 3), found, 3);
+}
+
 export function floatAt(address: i32): f64 {
   return load<f64>((<usize>address) << 2);
 }

@@ -1,24 +1,23 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import { Entry, TreeNode } from "../src/engine/layout";
 import { claimRun, countEntry, releaseRun, uncountEntry } from "./counters";
-import { addToTally, clearTags, words } from "./heap";
+import { addToTally, clearTags, field, setField, words } from "./heap";
 import { fillBits, fillWords, sequenceEnd } from "./kernels";
 import { markIdle } from "./tree";
 
 function account(leaf: i32, populationDelta: i32, residentDelta: i32): void {
-  const population = words[leaf + TreeNode.Population] + populationDelta;
-  words[leaf + TreeNode.Population] = population;
-  addToTally(words[leaf + TreeNode.Tally], residentDelta);
+  const population = field(leaf, TreeNode.Population) + populationDelta;
+  setField(leaf, TreeNode.Population, population);
+  addToTally(field(leaf, TreeNode.Tally), residentDelta);
   if (population === 0) markIdle(leaf);
 }
 
-export function writeEntry(leaf: i32, slot: i32, entry: i32): void {
+/** For an entry that has just replaced `old`. */
+export function accountForEntry(leaf: i32, slot: i32, old: i32, entry: i32): void {
   const address = leaf + slot;
-  const old = words[address];
-  words[address] = entry;
   if (entry < 0) countEntry(address, ~entry);
   if (old < 0) uncountEntry(address, ~old);
-  const tags = words[leaf + TreeNode.Tags];
+  const tags = field(leaf, TreeNode.Tags);
   if (tags !== 0) clearTags(tags, slot, slot + 1);
   if ((old & entry) < 0) return;
   words[leaf + TreeNode.Bitmap + (slot >> 5)] ^= ((old ^ entry) >>> 31) << (slot & 31);
@@ -44,7 +43,7 @@ export function writeEntries(leaf: i32, slot: i32, endSlot: i32, firstEntry: i32
   } else {
     fillWords(start, end, firstEntry);
   }
-  const tags = words[leaf + TreeNode.Tags];
+  const tags = field(leaf, TreeNode.Tags);
   if (tags !== 0) clearTags(tags, slot, endSlot);
   const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
   if (residentDelta !== 0) fillBits(leaf + TreeNode.Bitmap, slot, endSlot, firstEntry >> 31);

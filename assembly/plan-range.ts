@@ -1,14 +1,14 @@
 // Checks a buffer or opaque bind and turns it into a span.
 import { BindFlag, Command, Opcode, RangeCommand, Status } from "../src/engine/command-format";
 import { Control, ImageDescriptor, MemoryRecord, ResourceFlag, ResourceRecord } from "../src/engine/layout";
-import { floatAt, words } from "./heap";
+import { field, floatAt, words } from "./heap";
 import { checkMemory, firstEntryOf, wholeBlocks } from "./plan-memory";
 import { countSpans, makeRoomForSpans, spanAt, writeSpan } from "./spans";
 
 function checkFlags(flags: i32, resource: i32, offset: f64, size: f64): Status {
   if (flags !== BindFlag.Metadata) return Status.UnknownFlags;
-  if ((words[resource + ResourceRecord.Flags] & ResourceFlag.Image) === 0) return Status.MetadataFlagMisplaced;
-  const descriptor = words[resource + ResourceRecord.Descriptor];
+  if ((field(resource, ResourceRecord.Flags) & ResourceFlag.Image) === 0) return Status.MetadataFlagMisplaced;
+  const descriptor = field(resource, ResourceRecord.Descriptor);
   const tailBytes = floatAt(descriptor + ImageDescriptor.MetadataTailBytes);
   // The metadata's tails follow one another up to the end of the image.
   const start = offset - floatAt(descriptor + ImageDescriptor.MetadataOffsetBytes);
@@ -17,14 +17,14 @@ function checkFlags(flags: i32, resource: i32, offset: f64, size: f64): Status {
 }
 
 export function planRange(command: i32, commandOffset: i32, table: i32, instance: i32): Status {
-  const resource = words[command + Command.Resource];
+  const resource = field(command, Command.Resource);
   const offset = floatAt(command + RangeCommand.ResourceOffset);
   const size = floatAt(command + RangeCommand.Size);
-  if (words[command + Command.Opcode] === Opcode.Range) {
-    if ((words[resource + ResourceRecord.Flags] & ResourceFlag.Sparse) === 0) return Status.NotSparse;
-    if (words[words[command + Command.Memory] + MemoryRecord.IsLazy] !== 0) return Status.LazyMemory;
+  if (field(command, Command.Opcode) === Opcode.Range) {
+    if ((field(resource, ResourceRecord.Flags) & ResourceFlag.Sparse) === 0) return Status.NotSparse;
+    if (words[field(command, Command.Memory) + MemoryRecord.IsLazy] !== 0) return Status.LazyMemory;
   }
-  const flags = words[command + Command.Flags];
+  const flags = field(command, Command.Flags);
   if (flags !== 0) {
     const flagStatus = checkFlags(flags, resource, offset, size);
     if (flagStatus !== Status.Ok) return flagStatus;

@@ -1,7 +1,7 @@
 // Checks an image bind and turns its region into spans, one for each row of blocks.
 import { BindFlag, Command, RegionCommand, Status } from "../src/engine/command-format";
 import { Control, ImageDescriptor, LevelDescriptor, PlaneDescriptor, ResourceRecord, Span } from "../src/engine/layout";
-import { floatAt, words } from "./heap";
+import { field, floatAt, words } from "./heap";
 import { checkMemory, firstEntryOf } from "./plan-memory";
 import { countSpans, makeRoomForSpans, spanAt, writeSpan } from "./spans";
 
@@ -9,16 +9,16 @@ import { countSpans, makeRoomForSpans, spanAt, writeSpan } from "./spans";
 function findPlane(descriptor: i32, aspectMask: i32): i32 {
   if (aspectMask === 0) return 0;
   const first = descriptor + ImageDescriptor.Planes;
-  if ((aspectMask & ~words[first + PlaneDescriptor.AspectMask]) === 0) return first;
+  if ((aspectMask & ~field(first, PlaneDescriptor.AspectMask)) === 0) return first;
   const second = first + PlaneDescriptor.Words;
-  return (aspectMask & ~words[second + PlaneDescriptor.AspectMask]) === 0 ? second : 0;
+  return (aspectMask & ~field(second, PlaneDescriptor.AspectMask)) === 0 ? second : 0;
 }
 
 function checkAxis(command: i32, descriptor: i32, plane: i32, axis: i32): i32 {
   const offset = words[command + RegionCommand.X + axis];
   const extent = <u32>words[command + RegionCommand.Width + axis];
   const granularity = words[plane + PlaneDescriptor.GranularityWidth + axis];
-  const size = max(words[descriptor + ImageDescriptor.Width + axis] >> words[command + RegionCommand.MipLevel], 1);
+  const size = max(words[descriptor + ImageDescriptor.Width + axis] >> field(command, RegionCommand.MipLevel), 1);
   const end = <i64>offset + <i64>extent;
   if (offset % granularity !== 0) return Status.UnalignedRegionOffset + axis;
   if (extent === 0) return Status.ZeroExtent + axis;
@@ -29,24 +29,24 @@ function checkAxis(command: i32, descriptor: i32, plane: i32, axis: i32): i32 {
 function checkBounds(command: i32, descriptor: i32, plane: i32, axis: i32): i32 {
   const offset = words[command + RegionCommand.X + axis];
   const end = <i64>offset + <i64>(<u32>words[command + RegionCommand.Width + axis]);
-  const size = max(words[descriptor + ImageDescriptor.Width + axis] >> words[command + RegionCommand.MipLevel], 1);
+  const size = max(words[descriptor + ImageDescriptor.Width + axis] >> field(command, RegionCommand.MipLevel), 1);
   // A region may overhang the level's edge, but not by a whole block.
   const limit = size + words[plane + PlaneDescriptor.GranularityWidth + axis];
   return offset < 0 || end >= <i64>limit ? Status.RegionOutsideLevel + axis : Status.Ok;
 }
 
 function checkRegion(command: i32, descriptor: i32, plane: i32): i32 {
-  const flags = words[command + Command.Flags];
-  const mipLevel = <u32>words[command + RegionCommand.MipLevel];
-  const arrayLayer = <u32>words[command + RegionCommand.ArrayLayer];
+  const flags = field(command, Command.Flags);
+  const mipLevel = <u32>field(command, RegionCommand.MipLevel);
+  const arrayLayer = <u32>field(command, RegionCommand.ArrayLayer);
   if (descriptor === 0) return Status.NotResidencyImage;
   if (flags !== 0) return flags === BindFlag.Metadata ? Status.MetadataFlagMisplaced : Status.UnknownFlags;
   if (plane === 0) return Status.BadAspect;
-  if (mipLevel >= <u32>words[descriptor + ImageDescriptor.MipLevels]) return Status.BadMipLevel;
-  if (arrayLayer >= <u32>words[descriptor + ImageDescriptor.ArrayLayers]) return Status.BadArrayLayer;
+  if (mipLevel >= <u32>field(descriptor, ImageDescriptor.MipLevels)) return Status.BadMipLevel;
+  if (arrayLayer >= <u32>field(descriptor, ImageDescriptor.ArrayLayers)) return Status.BadArrayLayer;
   let status: i32 = Status.Ok;
   for (let axis = 0; axis < 3 && status === Status.Ok; axis++) status = checkAxis(command, descriptor, plane, axis);
-  if (status === Status.Ok && mipLevel >= <u32>words[plane + PlaneDescriptor.TailFirstLevel]) return Status.LevelInTail;
+  if (status === Status.Ok && mipLevel >= <u32>field(plane, PlaneDescriptor.TailFirstLevel)) return Status.LevelInTail;
   for (let axis = 0; axis < 3 && status === Status.Ok; axis++) status = checkBounds(command, descriptor, plane, axis);
   return status;
 }
@@ -60,14 +60,14 @@ function extentInBlocks(command: i32, plane: i32, axis: i32): i64 {
 }
 
 export function planRegion(command: i32, commandOffset: i32, table: i32, instance: i32): Status {
-  const descriptor = words[words[command + Command.Resource] + ResourceRecord.Descriptor];
-  const plane = findPlane(descriptor, words[command + RegionCommand.AspectMask]);
+  const descriptor = words[field(command, Command.Resource) + ResourceRecord.Descriptor];
+  const plane = findPlane(descriptor, field(command, RegionCommand.AspectMask));
   let status = checkRegion(command, descriptor, plane);
   if (status !== Status.Ok) return status;
 
-  const level = plane + PlaneDescriptor.Levels + words[command + RegionCommand.MipLevel] * LevelDescriptor.Words;
-  const rowPitch = <i64>words[level + LevelDescriptor.BlocksX];
-  const slicePitch = rowPitch * words[level + LevelDescriptor.BlocksY];
+  const level = plane + PlaneDescriptor.Levels + field(command, RegionCommand.MipLevel) * LevelDescriptor.Words;
+  const rowPitch = <i64>field(level, LevelDescriptor.BlocksX);
+  const slicePitch = rowPitch * field(level, LevelDescriptor.BlocksY);
   let runBlocks = extentInBlocks(command, plane, 0);
   let rows = extentInBlocks(command, plane, 1);
   let slices = extentInBlocks(command, plane, 2);
@@ -85,7 +85,7 @@ export function planRegion(command: i32, commandOffset: i32, table: i32, instanc
   if (status === Status.Ok) status = makeRoomForSpans(rows * slices);
   if (status !== Status.Ok) return status;
 
-  const layerBlocks = floatAt(plane + PlaneDescriptor.LayerStrideBlocks) * words[command + RegionCommand.ArrayLayer];
+  const layerBlocks = floatAt(plane + PlaneDescriptor.LayerStrideBlocks) * field(command, RegionCommand.ArrayLayer);
   const corner =
     <i64>(floatAt(level + LevelDescriptor.FirstBlock) + layerBlocks) +
     startInBlocks(command, plane, 2) * slicePitch +

@@ -1,6 +1,6 @@
 // Questions about a range of one table, from `firstBlock` up to `endBlock`. The range is never empty.
 import { Entry, TreeNode } from "../src/engine/layout";
-import { words } from "./heap";
+import { field, words } from "./heap";
 import { countBits, findBit, findEntryIn, findTally, sequenceEnd, sumTallies } from "./kernels";
 import { findLeaf, seekNode } from "./tree";
 
@@ -18,7 +18,7 @@ function blockAt(leafIndex: i32, slot: i32): f64 {
 
 /** The tally of the leaf with index 0, were this directory to reach that far back. */
 function tallyOrigin(directory: i32): i32 {
-  return (words[directory + TreeNode.Tallies] << 1) - words[directory + TreeNode.FirstLeaf];
+  return (field(directory, TreeNode.Tallies) << 1) - field(directory, TreeNode.FirstLeaf);
 }
 
 function countWholeLeaves(table: i32, firstLeaf: i32, lastLeaf: i32): f64 {
@@ -27,7 +27,7 @@ function countWholeLeaves(table: i32, firstLeaf: i32, lastLeaf: i32): f64 {
     const directory = seekNode(table, index, lastLeaf, TreeNode.SlotBits);
     if (directory === 0) break;
     const origin = tallyOrigin(directory);
-    const first = max(index, words[directory + TreeNode.FirstLeaf]);
+    const first = max(index, field(directory, TreeNode.FirstLeaf));
     index = (first | TreeNode.SlotMask) + 1;
     count += sumTallies(origin + first, origin + min(index, lastLeaf + 1));
   }
@@ -52,7 +52,7 @@ function skipUniformLeaves(table: i32, firstLeaf: i32, lastLeaf: i32, skipped: i
     const directory = seekNode(table, index, skipped === 0 ? lastLeaf : index, TreeNode.SlotBits);
     if (directory === 0) return skipped === 0 ? lastLeaf + 1 : index;
     const origin = tallyOrigin(directory);
-    const first = max(index, words[directory + TreeNode.FirstLeaf]);
+    const first = max(index, field(directory, TreeNode.FirstLeaf));
     const end = min(first | TreeNode.SlotMask, lastLeaf) + 1;
     index = findTally(origin + first, origin + end, skipped & TreeNode.Slots) - origin;
     if (index < end) break;
@@ -90,7 +90,7 @@ export function runEnd(table: i32, firstBlock: f64, endBlock: f64): f64 {
     if (expected === Entry.Hole) {
       leaf = seekNode(table, index + 1, lastLeaf, 0);
       if (leaf === 0) return endBlock;
-      index = words[leaf + TreeNode.FirstLeaf];
+      index = field(leaf, TreeNode.FirstLeaf);
     } else {
       leaf = findLeaf(table, ++index);
     }
@@ -102,7 +102,7 @@ export function findMapping(table: i32, firstBlock: f64, endBlock: f64, firstPhy
   const firstLeaf = leafOf(firstBlock);
   const lastLeaf = leafOf(endBlock - 1);
   for (let leaf = seekNode(table, firstLeaf, lastLeaf, 0); leaf !== 0; ) {
-    const index = words[leaf + TreeNode.FirstLeaf];
+    const index = field(leaf, TreeNode.FirstLeaf);
     let slot = index === firstLeaf ? slotOf(firstBlock) : 0;
     while (slot < TreeNode.Slots) {
       slot = findBit(leaf + TreeNode.Bitmap, slot, TreeNode.Slots, 0);

@@ -2,7 +2,7 @@
 import { Status } from "../src/engine/command-format";
 import { Control, Entry, Scratch, Span, TreeNode } from "../src/engine/layout";
 import { ensureScratch } from "./allocator";
-import { floatAt, setFloat, words } from "./heap";
+import { field, floatAt, setField, setFloat, words } from "./heap";
 
 export function spanAt(index: i32): i32 {
   return words[Control.ScratchAddresses + Scratch.Spans] + index * Span.Words;
@@ -26,13 +26,13 @@ export function writeSpan(
   command: i32,
 ): void {
   const lastBlock = firstBlock + blockCount - 1;
-  words[span + Span.Table] = table;
-  words[span + Span.FirstLeaf] = <i32>(firstBlock >> TreeNode.SlotBits);
-  words[span + Span.FirstSlot] = <i32>firstBlock & TreeNode.SlotMask;
-  words[span + Span.LastLeaf] = <i32>(lastBlock >> TreeNode.SlotBits);
-  words[span + Span.EndSlot] = (<i32>lastBlock & TreeNode.SlotMask) + 1;
-  words[span + Span.FirstEntry] = firstEntry;
-  words[span + Span.Command] = command;
+  setField(span, Span.Table, table);
+  setField(span, Span.FirstLeaf, <i32>(firstBlock >> TreeNode.SlotBits));
+  setField(span, Span.FirstSlot, <i32>firstBlock & TreeNode.SlotMask);
+  setField(span, Span.LastLeaf, <i32>(lastBlock >> TreeNode.SlotBits));
+  setField(span, Span.EndSlot, (<i32>lastBlock & TreeNode.SlotMask) + 1);
+  setField(span, Span.FirstEntry, firstEntry);
+  setField(span, Span.Command, command);
 }
 
 /** Adds spans that have been written to the list, and their blocks to the totals. */
@@ -40,4 +40,11 @@ export function countSpans(spanCount: i32, blockCount: f64, firstEntry: i32): vo
   words[Control.SpanCount] += spanCount;
   setFloat(Control.BatchBlocks, floatAt(Control.BatchBlocks) + blockCount);
   if (firstEntry !== Entry.Hole) setFloat(Control.BoundBlocks, floatAt(Control.BoundBlocks) + blockCount);
+}
+
+export function isSingle(span: i32): bool {
+  return (
+    field(span, Span.EndSlot) === field(span, Span.FirstSlot) + 1 &&
+    field(span, Span.LastLeaf) === field(span, Span.FirstLeaf)
+  );
 }

@@ -2,13 +2,15 @@
 // Nodes are freed only by `sweep`, so what a call has reserved stays until the call ends.
 import { Control, Region, SizeClass, Table, TreeNode } from "../src/engine/layout";
 import { allocate, release } from "./allocator";
-import { words } from "./heap";
+import { addToField, field, setField, words } from "./heap";
 import { sequenceEnd } from "./kernels";
 
 /** The leaf with this index, or the empty node. */
 export function findLeaf(table: i32, leafIndex: i32): i32 {
-  let node = words[table + Table.Root];
-  for (let shift = words[table + Table.DirectoryBits]; shift > 0; ) {
+  let node = field(table, Table.Root);
+  let shift = field(table, Table.DirectoryBits);
+  if (shift === TreeNode.SlotBits) return words[node + leafIndex];
+  while (shift > 0) {
     shift -= TreeNode.SlotBits;
     node = words[node + ((leafIndex >> shift) & TreeNode.SlotMask)];
   }
@@ -20,11 +22,11 @@ export function findLeaf(table: i32, leafIndex: i32): i32 {
  * `nodeBits` is 0 to seek a leaf, and `TreeNode.SlotBits` to seek a directory of leaves.
  */
 export function seekNode(table: i32, leafIndex: i32, lastLeaf: i32, nodeBits: i32): i32 {
-  const root = words[table + Table.Root];
+  const root = field(table, Table.Root);
   let index = leafIndex;
   while (root !== 0 && index <= lastLeaf) {
     let node = root;
-    let shift = words[table + Table.DirectoryBits];
+    let shift = field(table, Table.DirectoryBits);
     while (node !== 0 && shift > nodeBits) {
       shift -= TreeNode.SlotBits;
       const slot = node + ((index >> shift) & TreeNode.SlotMask);
@@ -39,8 +41,8 @@ export function seekNode(table: i32, leafIndex: i32, lastLeaf: i32, nodeBits: i3
 
 /** Lists a node for the next sweep. */
 export function markIdle(node: i32): void {
-  if (words[node + TreeNode.NextIdle] !== 0) return;
-  words[node + TreeNode.NextIdle] = words[Control.IdleList];
+  if (field(node, TreeNode.NextIdle) !== 0) return;
+  setField(node, TreeNode.NextIdle, words[Control.IdleList]);
   words[Control.IdleList] = node;
 }
 
@@ -50,9 +52,9 @@ export function ensureChild(parent: i32, slot: i32): i32 {
   const node = allocate(SizeClass.Node);
   if (node === 0) return 0;
   words[slot] = node;
-  words[node + TreeNode.Parent] = parent;
-  words[node + TreeNode.ParentSlot] = slot;
-  if (parent !== 0) words[parent + TreeNode.Population] += 1;
+  setField(node, TreeNode.Parent, parent);
+  setField(node, TreeNode.ParentSlot, slot);
+  if (parent !== 0) addToField(parent, TreeNode.Population, 1);
   markIdle(node);
   return node;
 }
@@ -61,24 +63,24 @@ export function ensureChild(parent: i32, slot: i32): i32 {
 export function createLeaf(table: i32, leafIndex: i32): i32 {
   let directory = 0;
   let slot = table + Table.Root;
-  for (let shift = words[table + Table.DirectoryBits]; shift > 0; ) {
+  for (let shift = field(table, Table.DirectoryBits); shift > 0; ) {
     directory = ensureChild(directory, slot);
     if (directory === 0) return 0;
-    words[directory + TreeNode.FirstLeaf] = (leafIndex >> shift) << shift;
+    setField(directory, TreeNode.FirstLeaf, (leafIndex >> shift) << shift);
     shift -= TreeNode.SlotBits;
     slot = directory + ((leafIndex >> shift) & TreeNode.SlotMask);
   }
-  if (directory !== 0 && words[directory + TreeNode.Tallies] === 0) {
+  if (directory !== 0 && field(directory, TreeNode.Tallies) === 0) {
     const tallies = allocate(SizeClass.Half);
     if (tallies === 0) return 0;
-    words[directory + TreeNode.Tallies] = tallies;
+    setField(directory, TreeNode.Tallies, tallies);
   }
   const leaf = ensureChild(directory, slot);
   if (leaf === 0) return 0;
-  words[leaf + TreeNode.FirstLeaf] = leafIndex;
-  words[leaf + TreeNode.Table] = table;
+  setField(leaf, TreeNode.FirstLeaf, leafIndex);
+  setField(leaf, TreeNode.Table, table);
   words[leaf + TreeNode.Tally] =
-    directory === 0 ? (leaf + TreeNode.OwnTally) << 1 : (words[directory + TreeNode.Tallies] << 1) + slot - directory;
+    directory === 0 ? (leaf + TreeNode.OwnTally) << 1 : (field(directory, TreeNode.Tallies) << 1) + slot - directory;
   return leaf;
 }
 
@@ -86,16 +88,16 @@ export function createLeaf(table: i32, leafIndex: i32): i32 {
 export function sweep(): void {
   while (words[Control.IdleList] !== Region.EndOfList) {
     const node = words[Control.IdleList];
-    words[Control.IdleList] = words[node + TreeNode.NextIdle];
-    words[node + TreeNode.NextIdle] = 0;
-    if ((words[node + TreeNode.Population] | words[node + TreeNode.Pins]) !== 0) continue;
-    const parent = words[node + TreeNode.Parent];
-    words[words[node + TreeNode.ParentSlot]] = 0;
-    if (words[node + TreeNode.Tags] !== 0) release(words[node + TreeNode.Tags], SizeClass.Quarter);
-    if (words[node + TreeNode.Tallies] !== 0) release(words[node + TreeNode.Tallies], SizeClass.Half);
+    words[Control.IdleList] = field(node, TreeNode.NextIdle);
+    setField(node, TreeNode.NextIdle, 0);
+    if ((field(node, TreeNode.Population) | field(node, TreeNode.Pins)) !== 0) continue;
+    const parent = field(node, TreeNode.Parent);
+    words[field(node, TreeNode.ParentSlot)] = 0;
+    if (field(node, TreeNode.Tags) !== 0) release(field(node, TreeNode.Tags), SizeClass.Quarter);
+    if (field(node, TreeNode.Tallies) !== 0) release(field(node, TreeNode.Tallies), SizeClass.Half);
     release(node, SizeClass.Node);
     if (parent === 0) continue;
-    words[parent + TreeNode.Population] -= 1;
+    addToField(parent, TreeNode.Population, -1);
     markIdle(parent);
   }
 }

@@ -108,6 +108,8 @@ export const enum Control {
   FailedCommand,
   /** For `Status.BoundTwice`: the earlier command. */
   OtherCommand,
+  /** Steps that the hash of spans may still take before a sort takes over. */
+  ProbesLeft,
   ClassWords,
   FreeLists = ClassWords + SizeClass.Count,
   ScratchAddresses = FreeLists + SizeClass.Count,
@@ -115,7 +117,7 @@ export const enum Control {
 }
 
 /**
- *     | empty node | control | counter roots | id buckets | results | nodes, chunks and scratch ...
+ *     | empty node | control | counter roots | id buckets | lookups | nodes, chunks and scratch ...
  */
 export const enum Region {
   /** One root for each 2^19 physical blocks: a directory of counter pages. */
@@ -126,7 +128,11 @@ export const enum Region {
   /** Where the core leaves one chunk of `translateMany` answers, as f64. */
   Results = IdBuckets + IdBucketMask + 1,
   ResultCount = 1024,
-  HeapStart = 11 * TreeNode.Words,
+  /** Its work on that chunk, a word for each offset: the leaf's index, the offset in the leaf, and the node reached. */
+  LeafIndices = Results + 2 * ResultCount,
+  LeafOffsets = LeafIndices + ResultCount,
+  Nodes = LeafOffsets + ResultCount,
+  HeapStart = 14 * TreeNode.Words,
   /** Just under 4 GiB. */
   HeapLimit = 0x3fff0000,
   /** Ends the idle list. No node has this address. */
@@ -221,6 +227,9 @@ export const enum Span {
   FirstEntry,
   /** Word offset of the command that it came from. */
   Command,
+  /** While a one-block span is applied: its leaf, and in the place of its end, the entry that it replaced. */
+  Leaf,
+  OldEntry = EndSlot,
   Words = 8,
   /** In one call. */
   MaxCount = 1 << 23,

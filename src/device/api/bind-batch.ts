@@ -11,7 +11,6 @@ import {
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
 import { RANGE_MEMORY_ID, REGION_MEMORY_ID, type Recording } from "../queue/recording.js";
-import type { MemoryState, ResourceState } from "../state.js";
 import type { ImageResource } from "./image.js";
 import { DeviceMemory } from "./memory.js";
 import { Resource } from "./resource.js";
@@ -21,9 +20,14 @@ function sizeOf(value: unknown, path: string): number {
   return typeof value === "number" ? value : readSize(value, path);
 }
 
-function memoryOf(memory: unknown, vuid: RuleId): MemoryState | null {
-  if (memory === null || memory === undefined) return null;
-  return DeviceMemory.stateOf(memory) ?? fail(vuid, "memory", memory, "it must be an allocation or null");
+/** Checks the objects of the next bind, and that it has room. */
+function select(recording: Recording, resource: unknown, memory: unknown, memoryId: RuleId): void {
+  const target = Resource.stateOf(resource) ?? failType("resource", resource, "a buffer or an image");
+  const source = DeviceMemory.stateOf(memory);
+  if (!source && memory !== null && memory !== undefined)
+    fail(memoryId, "memory", memory, "it must be an allocation or null");
+  if (recording.bindCount === MAX_LIST_LENGTH) failTooMany("batch", new Described("full"));
+  recording.select(target, source);
 }
 
 /**
@@ -53,19 +57,24 @@ export class BindBatch {
     flags = 0,
   ): void {
     const recording = this.#recording;
-    const target = Resource.stateOf(resource) ?? failType("resource", resource, "a buffer or an image");
-    const source = memoryOf(memory, RANGE_MEMORY_ID);
     const offsetBytes = sizeOf(resourceOffset, "resourceOffset");
     const sizeBytes = sizeOf(size, "size");
-    const memoryBytes = source ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
     const bits = flags === 0 ? 0 : readMask(flags, "flags");
-    this.#count();
+    if (
+      resource !== recording.lastResource ||
+      memory !== recording.lastMemory ||
+      recording.bindCount === MAX_LIST_LENGTH
+    ) {
+      select(recording, resource, memory, RANGE_MEMORY_ID);
+    }
+    recording.bindCount++;
     recording.commands.pushRange(
       Opcode.Range,
-      recording.use(target),
+      recording.resourceRecord,
       offsetBytes,
       sizeBytes,
-      source ? recording.use(source) : 0,
+      recording.memoryRecord,
       memoryBytes,
       bits,
     );
@@ -87,13 +96,11 @@ export class BindBatch {
     aspectMask?: number,
   ): void {
     const recording = this.#recording;
-    const target = Resource.stateOf(image) as ResourceState;
     const layout =
-      target?.image?.layout ??
+      Resource.stateOf(image)?.image?.layout ??
       fail("VUID-VkSparseImageMemoryBindInfo-image-parameter", "image", image, "it must be an image");
-    const source = memoryOf(memory, REGION_MEMORY_ID);
     const aspects = aspectMask === undefined ? layout.defaultAspectMask : readUint32(aspectMask, "aspectMask");
-    const memoryBytes = source ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
     readUint32(mipLevel, "mipLevel");
     readUint32(arrayLayer, "arrayLayer");
     readInt32(x, "x");
@@ -102,9 +109,10 @@ export class BindBatch {
     readUint32(width, "width");
     readUint32(height, "height");
     readUint32(depth, "depth");
-    this.#count();
+    select(recording, image, memory, REGION_MEMORY_ID);
+    recording.bindCount++;
     recording.commands.pushRegion(
-      recording.use(target),
+      recording.resourceRecord,
       aspects,
       mipLevel,
       arrayLayer,
@@ -114,7 +122,7 @@ export class BindBatch {
       width,
       height,
       depth,
-      source ? recording.use(source) : 0,
+      recording.memoryRecord,
       memoryBytes,
       0,
     );
@@ -123,10 +131,5 @@ export class BindBatch {
   /** Empties the batch and keeps its room. It is safe at once, even if a submission of it still waits. */
   reset(): void {
     this.#recording.reset();
-  }
-
-  #count(): void {
-    if (this.#recording.bindCount === MAX_LIST_LENGTH) failTooMany("batch", new Described("full"));
-    this.#recording.bindCount++;
   }
 }

@@ -69,7 +69,7 @@ export abstract class Resource {
     if (isPlainOffset(resource, offset))
       return addressOf(entryAt(resource, table, offset), offset, resource.blockBytes);
     const at = insideOrNone(resource, offset);
-    return at < 0 ? -1 : addressOf(entryAt(resource, table, at), at, resource.blockBytes);
+    return at < 0 ? -1 : this.translate(at, deviceIndex);
   }
 
   /** As `translate`, but -1 unless the block's tag has every bit of the mask. */

@@ -27,6 +27,11 @@ export class Recording implements CommandList {
   readonly objects: (Bindable | null)[] = [];
   readonly firstUses: number[] = [];
   objectCount = 0;
+  /** What `select` was last given. With nothing selected it is the recording itself, which no caller can pass. */
+  lastResource: unknown = this;
+  lastMemory: unknown = null;
+  resourceRecord = 0;
+  memoryRecord = 0;
   #stamp = ++lastStamp;
 
   constructor(device: DeviceState, isOrdered: boolean) {
@@ -34,8 +39,15 @@ export class Recording implements CommandList {
     this.isOrdered = isOrdered;
   }
 
-  /** Lists an object that the next command names, and gives its record. */
-  use(object: Bindable): number {
+  /** Sets the objects of the next commands. */
+  select(resource: ResourceState, memory: MemoryState | undefined): void {
+    this.lastResource = resource.api;
+    this.lastMemory = memory?.api ?? null;
+    this.resourceRecord = this.#use(resource);
+    this.memoryRecord = memory ? this.#use(memory) : 0;
+  }
+
+  #use(object: Bindable): number {
     if (object.batchStamp !== this.#stamp) {
       object.batchStamp = this.#stamp;
       this.objects[this.objectCount] = object;
@@ -47,6 +59,7 @@ export class Recording implements CommandList {
   reset(): void {
     for (let index = 0; index < this.objectCount; index++) this.objects[index] = null;
     this.objectCount = 0;
+    this.lastResource = this;
     this.bindCount = 0;
     this.commands.wordCount = 0;
     this.#stamp = ++lastStamp;

@@ -7,13 +7,24 @@ import { Control, Counter, Entry, Span, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { findCounterPage, findLeaf } from "../table-reader.js";
 import { createCounterPage } from "./counters.js";
-import { writeEntries, writeEntry } from "./leaf.js";
+import { accountForEntry, writeEntries } from "./leaf.js";
 import { plan } from "./plan.js";
+import { isSingle } from "./spans.js";
 import { createLeaf, markIdle, seekNode, sweep } from "./tree.js";
+
+/** Few enough that their spans stay in the first-level cache between the two loops. */
+const SINGLES_AT_ONCE = 256;
 
 function pin(words: Int32Array, node: number, delta: number): void {
   words[node + TreeNode.Pins] += delta;
   markIdle(words, node);
+}
+
+/** The commonest span: one block, whose leaf and counter page are there. */
+function isReady(words: Int32Array, span: number, firstEntry: number): boolean {
+  if (firstEntry >= 0 || !isSingle(words, span)) return false;
+  const leaf = findLeaf(words, words[span + Span.Table], words[span + Span.FirstLeaf]);
+  return leaf !== 0 && findCounterPage(words, ~firstEntry >> Counter.PageBits) !== 0;
 }
 
 /** Makes the nodes that these spans write to, and adds `pinDelta` to the pins of each. */
@@ -22,7 +33,7 @@ export function reserve(heap: Heap, firstIndex: number, endIndex: number, pinDel
   const end = spanAt(words, endIndex);
   for (let span = spanAt(words, firstIndex); span < end; span += Span.Words) {
     const firstEntry = words[span + Span.FirstEntry];
-    if (firstEntry === Entry.Hole) continue;
+    if (firstEntry === Entry.Hole || (pinDelta === 0 && isReady(words, span, firstEntry))) continue;
     const table = words[span + Span.Table];
     const firstLeaf = words[span + Span.FirstLeaf];
     const lastLeaf = words[span + Span.LastLeaf];
@@ -72,24 +83,57 @@ export function writeRange(
   }
 }
 
+/**
+ * Applies the one-block spans from `first` on, and returns where they end. Swapping the entries has a loop of its
+ * own, so short that the cache misses overlap.
+ */
+function applySingles(heap: Heap, first: number, end: number): number {
+  const words = heap.words;
+  let stop = first;
+  for (; stop < end && isSingle(words, stop); stop += Span.Words) {
+    const leaf = findLeaf(words, words[stop + Span.Table], words[stop + Span.FirstLeaf]);
+    const address = leaf + words[stop + Span.FirstSlot];
+    words[stop + Span.Leaf] = leaf;
+    words[stop + Span.OldEntry] = words[address];
+    // Only an unbind can lack its leaf, and a hole leaves the empty node as it is.
+    words[address] = words[stop + Span.FirstEntry];
+  }
+  for (let span = first; span < stop; span += Span.Words) {
+    const leaf = words[span + Span.Leaf];
+    if (leaf !== 0)
+      accountForEntry(
+        heap,
+        leaf,
+        words[span + Span.FirstSlot],
+        words[span + Span.OldEntry],
+        words[span + Span.FirstEntry],
+      );
+  }
+  return stop;
+}
+
+/** It uses up the spans. */
 export function apply(heap: Heap, firstIndex: number, endIndex: number): void {
   const words = heap.words;
   const end = spanAt(words, endIndex);
-  for (let span = spanAt(words, firstIndex); span < end; span += Span.Words) {
+  for (let span = spanAt(words, firstIndex); span < end; ) {
+    if (isSingle(words, span)) {
+      span = applySingles(heap, span, Math.min(end, span + SINGLES_AT_ONCE * Span.Words));
+      continue;
+    }
     const table = words[span + Span.Table];
     const firstLeaf = words[span + Span.FirstLeaf];
     const firstSlot = words[span + Span.FirstSlot];
     const lastLeaf = words[span + Span.LastLeaf];
     const endSlot = words[span + Span.EndSlot];
     const firstEntry = words[span + Span.FirstEntry];
+    span += Span.Words;
     if (firstLeaf !== lastLeaf) {
       writeRange(heap, table, firstLeaf, firstSlot, lastLeaf, endSlot, firstEntry);
       continue;
     }
     const leaf = findLeaf(words, table, firstLeaf);
-    if (leaf === 0) continue;
-    if (endSlot === firstSlot + 1) writeEntry(heap, leaf, firstSlot, firstEntry);
-    else writeEntries(heap, leaf, firstSlot, endSlot, firstEntry);
+    if (leaf !== 0) writeEntries(heap, leaf, firstSlot, endSlot, firstEntry);
   }
 }
 

@@ -9,7 +9,7 @@ import { apply, execute, reserve, writeRange } from "./executor.js";
 import { INITIAL_WORDS } from "./heap.js";
 import { plan } from "./plan.js";
 import { countResident, findMapping, findResidency, runEnd } from "./scans.js";
-import { translateFloats, translateIf, translateLongs, translateWords } from "./translate.js";
+import { translateIf, translateMany } from "./translate.js";
 import { sweep } from "./tree.js";
 
 export class JsEngine implements Engine {
@@ -93,8 +93,6 @@ export class JsEngine implements Engine {
   }
 
   translateMany(table: number, offsets: OffsetArray, out: Float64Array): TranslateResult {
-    if (offsets instanceof Float64Array) return translateFloats(this.heap, table, offsets, out);
-    if (offsets instanceof Uint32Array) return translateWords(this.heap, table, offsets, out);
-    return translateLongs(this.heap, table, offsets, out);
+    return translateMany(this.heap, table, offsets, out);
   }
 }

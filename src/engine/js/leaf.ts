@@ -13,11 +13,10 @@ function account(heap: Heap, leaf: number, populationDelta: number, residentDelt
   if (population === 0) markIdle(words, leaf);
 }
 
-export function writeEntry(heap: Heap, leaf: number, slot: number, entry: number): void {
+/** For an entry that has just replaced `old`. */
+export function accountForEntry(heap: Heap, leaf: number, slot: number, old: number, entry: number): void {
   const words = heap.words;
   const address = leaf + slot;
-  const old = words[address];
-  words[address] = entry;
   if (entry < 0) countEntry(words, address, ~entry);
   if (old < 0) uncountEntry(words, address, ~old);
   const tags = words[leaf + TreeNode.Tags];

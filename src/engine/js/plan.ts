@@ -4,6 +4,7 @@ import type { CommandList } from "../engine.js";
 import type { Heap } from "../heap.js";
 import { Control, ResourceRecord, Table } from "../layout.js";
 import { checkOverlap } from "./overlap.js";
+import { planPlainRanges } from "./plan-plain.js";
 import { planRange } from "./plan-range.js";
 import { planRegion } from "./plan-region.js";
 
@@ -15,6 +16,8 @@ export function plan(heap: Heap, list: CommandList): Status {
   const tableOffset = ResourceRecord.Tables + list.resourceDeviceIndex * Table.Words;
   heap.floats[Control.BatchBlocks >> 1] = 0;
   for (let command = list.start; command < end; ) {
+    command = planPlainRanges(heap, commands, command, end, tableOffset, instance);
+    if (command === end) break;
     const table = input[command + Command.Resource] + tableOffset;
     const isRegion = input[command + Command.Opcode] === Opcode.Region;
     const status = isRegion

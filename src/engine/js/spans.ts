@@ -41,3 +41,10 @@ export function countSpans(heap: Heap, spanCount: number, blockCount: number, fi
   heap.floats[Control.BatchBlocks >> 1] += blockCount;
   if (firstEntry !== Entry.Hole) heap.floats[Control.BoundBlocks >> 1] += blockCount;
 }
+
+export function isSingle(words: Int32Array, span: number): boolean {
+  return (
+    words[span + Span.EndSlot] === words[span + Span.FirstSlot] + 1 &&
+    words[span + Span.LastLeaf] === words[span + Span.FirstLeaf]
+  );
+}

@@ -1,7 +1,7 @@
 // Offsets to physical addresses: in bulk for the facade, and singly for wasm modules.
-import { TranslateResult } from "../engine.js";
+import { type OffsetArray, TranslateResult } from "../engine.js";
 import type { Heap } from "../heap.js";
-import { Control, ResourceRecord, Scratch, Table, TableId, TreeNode } from "../layout.js";
+import { Control, Region, ResourceRecord, Scratch, Table, TableId, TreeNode } from "../layout.js";
 import { linkToId, tableOf } from "../records.js";
 import { addressOf, entryOf, findLeaf, tagOf } from "../table-reader.js";
 import { ensureScratch } from "./allocator.js";
@@ -10,49 +10,90 @@ function sizeBytesOf({ words, floats }: Heap, table: number): number {
   return floats[(words[table + Table.Resource] + ResourceRecord.SizeBytes) >> 1];
 }
 
-export function translateFloats(heap: Heap, table: number, offsets: Float64Array, out: Float64Array): TranslateResult {
+/** Leaves the address of an offset's entry and the offset's low bits in the work area. */
+function stage(words: Int32Array, index: number, leaf: number, lowBits: number, blockShift: number): void {
+  words[Region.LeafOffsets + index] = lowBits;
+  words[Region.Nodes + index] = (leaf + ((lowBits >> blockShift) & TreeNode.SlotMask)) | 0;
+}
+
+/** Fetching the entries has a loop of its own, so short that many cache misses overlap. */
+function writeAddresses(words: Int32Array, out: Float64Array, done: number, count: number): void {
+  const blockBytes = 1 << words[Control.BlockShift];
+  for (let at = Region.Nodes, end = (at + count) | 0; at < end; at++) words[at] = words[words[at]];
+  for (let index = 0; index < count; index++) {
+    out[(done + index) | 0] = addressOf(words[Region.Nodes + index], words[Region.LeafOffsets + index], blockBytes);
+  }
+}
+
+/** False if an offset inside the resource is a fraction. One outside it reads the empty node. */
+function stageFloats(heap: Heap, table: number, offsets: Float64Array, done: number, count: number): boolean {
   const words = heap.words;
   const sizeBytes = sizeBytesOf(heap, table);
-  const blockBytes = 1 << words[Control.BlockShift];
-  const blocksPerByte = 1 / blockBytes;
-  for (let index = 0, count = offsets.length; index < count; index++) {
-    const offset = offsets[index];
+  const blockShift = words[Control.BlockShift];
+  const leavesPerByte = heap.floats[Control.BlocksPerByte >> 1] / TreeNode.Slots;
+  const root = words[table + Table.Root];
+  const hasOneDirectory = words[table + Table.DirectoryBits] === TreeNode.SlotBits;
+  for (let index = 0; index < count; index++) {
+    const offset = offsets[(done + index) | 0];
+    let leaf = 0;
     if (offset >= 0 && offset < sizeBytes) {
-      if (Math.floor(offset) !== offset) return TranslateResult.Fraction;
-      out[index] = addressOf(entryOf(words, table, offset * blocksPerByte), offset, blockBytes);
-    } else {
-      out[index] = -1;
+      if (Math.floor(offset) !== offset) return false;
+      const leafIndex = (offset * leavesPerByte) | 0;
+      leaf = hasOneDirectory ? words[(root + leafIndex) | 0] : findLeaf(words, table, leafIndex);
     }
+    stage(words, index, leaf, offset | 0, blockShift);
   }
-  return TranslateResult.Ok;
+  return true;
 }
 
-export function translateWords(heap: Heap, table: number, offsets: Uint32Array, out: Float64Array): TranslateResult {
+function stageWords(heap: Heap, table: number, offsets: Uint32Array, done: number, count: number): void {
   const words = heap.words;
-  const shift = words[Control.BlockShift];
-  const blockCount = Math.min(sizeBytesOf(heap, table) / (1 << shift), 1 << 30) | 0;
-  for (let index = 0, count = offsets.length; index < count; index++) {
-    const offset = offsets[index] | 0;
-    const block = (offset >>> shift) | 0;
-    const leaf = block < blockCount ? findLeaf(words, table, block >> TreeNode.SlotBits) : 0;
-    out[index] = addressOf(words[(leaf + (block & TreeNode.SlotMask)) | 0], offset, 1 << shift);
+  const blockShift = words[Control.BlockShift];
+  const blockCount = Math.min(sizeBytesOf(heap, table) / (1 << blockShift), 1 << 29) | 0;
+  for (let index = 0; index < count; index++) {
+    const offset = offsets[(done + index) | 0] | 0;
+    const block = (offset >>> blockShift) | 0;
+    stage(
+      words,
+      index,
+      block < blockCount ? findLeaf(words, table, block >> TreeNode.SlotBits) : 0,
+      offset,
+      blockShift,
+    );
   }
-  return TranslateResult.Ok;
 }
 
-/** Copies the offsets and reads them as pairs of words, since reading a bigint allocates. */
-export function translateLongs(heap: Heap, table: number, offsets: BigUint64Array, out: Float64Array): TranslateResult {
-  const input = ensureScratch(heap, Scratch.Input, offsets.length * 2);
-  if (input === 0) return TranslateResult.OutOfMemory;
-  heap.longs.set(offsets, input >> 1);
+/** Reads a copy of the offsets as pairs of words, since reading a bigint allocates. */
+function stageLongs(heap: Heap, table: number, input: number, count: number): void {
   const words = heap.words;
   const sizeBytes = sizeBytesOf(heap, table);
-  const blockBytes = 1 << words[Control.BlockShift];
-  const blocksPerByte = 1 / blockBytes;
-  for (let index = 0, at = input, count = offsets.length; index < count; index++, at += 2) {
+  const blockShift = words[Control.BlockShift];
+  const leavesPerByte = heap.floats[Control.BlocksPerByte >> 1] / TreeNode.Slots;
+  for (let index = 0, at = input; index < count; index++, at += 2) {
     const offset = (words[at] >>> 0) + (words[at + 1] >>> 0) * 2 ** 32;
-    out[index] =
-      offset < sizeBytes ? addressOf(entryOf(words, table, offset * blocksPerByte), words[at], blockBytes) : -1;
+    stage(
+      words,
+      index,
+      offset < sizeBytes ? findLeaf(words, table, (offset * leavesPerByte) | 0) : 0,
+      words[at],
+      blockShift,
+    );
+  }
+}
+
+export function translateMany(heap: Heap, table: number, offsets: OffsetArray, out: Float64Array): TranslateResult {
+  let input = 0;
+  if (offsets instanceof BigUint64Array) {
+    input = ensureScratch(heap, Scratch.Input, offsets.length * 2);
+    if (input === 0) return TranslateResult.OutOfMemory;
+    heap.longs.set(offsets, input >> 1);
+  }
+  for (let done = 0; done < offsets.length; done += Region.ResultCount) {
+    const count = Math.min(offsets.length - done, Region.ResultCount);
+    if (offsets instanceof Uint32Array) stageWords(heap, table, offsets, done, count);
+    else if (offsets instanceof BigUint64Array) stageLongs(heap, table, input + done * 2, count);
+    else if (!stageFloats(heap, table, offsets, done, count)) return TranslateResult.Fraction;
+    writeAddresses(heap.words, out, done, count);
   }
   return TranslateResult.Ok;
 }

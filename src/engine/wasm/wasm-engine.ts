@@ -3,9 +3,8 @@ import { Status } from "../command-format.js";
 import { type CommandList, type Engine, type OffsetArray, TranslateResult, type WasmImports } from "../engine.js";
 import { formatHeap, Heap, type HeapShape } from "../heap.js";
 import { Control, Region, Scratch, type SizeClass } from "../layout.js";
-import { CORE_BASE64 } from "./core.generated.js";
+import { compileCore } from "./core.generated.js";
 import type { CoreExports, TranslateFunction } from "./core-exports.js";
-import { compileEmbedded } from "./embedded-module.js";
 
 /** Below this, a loop copies faster than `TypedArray.set` starts. */
 const SHORT_COPY_WORDS = 32;
@@ -33,7 +32,7 @@ export class WasmEngine implements Engine {
   #results: Float64Array;
 
   constructor(shape: HeapShape, module?: WebAssembly.Module) {
-    if (!module) embeddedModule ??= compileEmbedded(CORE_BASE64);
+    if (!module) embeddedModule ??= compileCore();
     const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module))
       .exports as unknown as CoreExports;
     if (!core.translateFloats || !core.memory) throw new TypeError("the module is not miptail/core.wasm");
@@ -73,7 +72,7 @@ export class WasmEngine implements Engine {
   translateMany(table: number, offsets: OffsetArray, out: Float64Array): TranslateResult {
     const count = offsets.length;
     const offsetWords = offsets.BYTES_PER_ELEMENT >> 2;
-    const input = this.#inputFor((count + 1) * offsetWords);
+    const input = this.#inputFor((count + 3) * offsetWords);
     if (input === 0) return TranslateResult.OutOfMemory;
     const translate = this.#stageOffsets(offsets, input);
     const results = this.#results;
@@ -90,8 +89,8 @@ export class WasmEngine implements Engine {
     const { floats, words, longs } = this.heap;
     if (offsets instanceof Float64Array) {
       floats.set(offsets, input >> 1);
-      // The core takes two at a time, and what lies after an odd count must not be a fraction.
-      floats[(input >> 1) + offsets.length] = 0;
+      // The core takes four at a time, and what lies after the last must not be a fraction.
+      for (let lane = 0; lane < 3; lane++) floats[(input >> 1) + offsets.length + lane] = 0;
       return this.#core.translateFloats;
     }
     if (offsets instanceof Uint32Array) {
