@@ -1,0 +1,34 @@
+import { fork } from "node:child_process";
+import { bundleEntry } from "./prepare.js";
+import type { Runtime, Seat } from "./runtime.js";
+
+function openSeat(entryFile: string): Seat {
+  // Giving execArgv keeps tsx out of the contestant's process.
+  const child = fork(entryFile, { execArgv: ["--expose-gc"] });
+  const ended = new Promise<string>((resolve) => {
+    child.once("exit", (code, signal) => resolve(signal ?? `code ${code}`));
+    child.on("error", (error) => resolve(error.message));
+  });
+  return {
+    call: (method, ...values) =>
+      new Promise((resolve, reject) => {
+        child.once("message", ({ value }: { value: never }) => resolve(value));
+        ended.then((cause) => reject(new Error(`its process ended with ${cause}`)));
+        child.send({ method, values });
+      }),
+    async close() {
+      child.kill();
+      await ended;
+    },
+  };
+}
+
+export async function startNode(): Promise<Runtime> {
+  const entryFile = await bundleEntry("node-entry");
+  return {
+    kind: "node",
+    name: `Node ${process.versions.node}`,
+    openSeat: async () => openSeat(entryFile),
+    close: async () => {},
+  };
+}

@@ -1,0 +1,101 @@
+// `npm run bench` and `npm run bench:browser`. docs/performance.md describes the method.
+import { parseArgs } from "node:util";
+import { type RowResult, runRow, type Schedule } from "./harness/contest.js";
+import { startNode } from "./harness/node-runtime.js";
+import { prepareAsBind } from "./harness/prepare.js";
+import type { Runtime } from "./harness/runtime.js";
+import { TERMINAL_LEGEND, terminalTable } from "./report/tables.js";
+import { summaryLines } from "./report/verdicts.js";
+import { describeMachine, writeDocs } from "./report/write-docs.js";
+import { contestantsOf, type Row } from "./row.js";
+import { ROWS } from "./rows/index.js";
+
+const USAGE = `usage: npm run bench -- [FILTER...] [--quick | --check] [--write] [--browser]
+  FILTER     a row's id, or else a part of some ids
+  --quick    few short rounds, with the minimum too
+  --check    only compare the contestants' answers
+  --write    put the results of all rows into docs/performance.md, and draw the chart
+  --browser  run in Chromium
+rows: ${ROWS.map(({ id }) => id).join(", ")}`;
+
+const FULL: Schedule = { launches: 3, rounds: 3, warmUpMs: 200, roundMs: 40 };
+const QUICK: Schedule = { launches: 1, rounds: 3, warmUpMs: 150, roundMs: 30 };
+const CHECK: Schedule = { launches: 1, rounds: 0, warmUpMs: 0, roundMs: 0 };
+
+type Options = Partial<Record<"quick" | "check" | "write" | "browser" | "help", boolean>> & { rows: readonly Row[] };
+
+function rowsMatching(filter: string): Row[] {
+  const exact = ROWS.filter(({ id }) => id === filter);
+  const rows = exact.length > 0 ? exact : ROWS.filter(({ id }) => id.includes(filter));
+  if (rows.length === 0) throw new Error(`no row matches ${JSON.stringify(filter)}`);
+  return rows;
+}
+
+function readOptions(): Options {
+  const flag = { type: "boolean" } as const;
+  const { values, positionals } = parseArgs({
+    options: { quick: flag, check: flag, write: flag, browser: flag, help: flag },
+    allowPositionals: true,
+  });
+  if (values.check && (values.quick || values.write)) throw new Error("--check goes with neither --quick nor --write");
+  if (values.write && positionals.length > 0) throw new Error("--write needs all rows, so it takes no filter");
+  const chosen = new Set(positionals.length > 0 ? positionals.flatMap(rowsMatching) : ROWS);
+  return { ...values, rows: ROWS.filter((row) => chosen.has(row)) };
+}
+
+/** One line that is written over. Without a terminal, the rows show the progress as they finish. */
+function showProgress(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
+}
+
+async function runRows(runtime: Runtime, { rows, check, quick = false }: Options): Promise<RowResult[]> {
+  const schedule = check ? CHECK : quick ? QUICK : FULL;
+  const results: RowResult[] = [];
+  for (const [index, row] of rows.entries()) {
+    const place = `[${index + 1}/${rows.length}] ${row.id}`;
+    const result = await runRow(runtime, row, schedule, (text) => showProgress(`${place}: ${text}`)).finally(() =>
+      showProgress(""),
+    );
+    results.push(result);
+    console.log(
+      check ? `${place}: ${contestantsOf(row).length} contestants agree` : terminalTable(result, results, quick),
+    );
+  }
+  return results;
+}
+
+async function benchmark(options: Options): Promise<void> {
+  if (options.rows.some((row) => row.contestants.asBind)) await prepareAsBind();
+  const runtime = options.browser
+    ? await (await import("./harness/chromium-runtime.js")).startChromium()
+    : await startNode();
+  try {
+    console.log(describeMachine(runtime));
+    if (!options.check) console.log(TERMINAL_LEGEND);
+    const results = await runRows(runtime, options);
+    if (!options.check) console.log(["", ...summaryLines(results)].join("\n"));
+    console.log(`All answers agree. It took ${Math.round(performance.now() / 1000)} s.`);
+    if (!options.write) return;
+    const command = `npm run bench${options.browser ? ":browser" : ""} --${options.quick ? " --quick" : ""} --write`;
+    console.log(`Wrote ${writeDocs(results, runtime, command).join(" and ")}.`);
+  } finally {
+    await runtime.close();
+  }
+}
+
+/** Gives the exit code. A missed target is reported, but is no failure. */
+async function main(): Promise<number> {
+  let options: Options | undefined;
+  try {
+    options = readOptions();
+    if (options.help) console.log(USAGE);
+    else await benchmark(options);
+    return 0;
+  } catch (error) {
+    console.error(error instanceof Error ? error.message : error);
+    if (!options) console.error(USAGE);
+    return options ? 1 : 2;
+  }
+}
+
+process.exitCode = await main();

@@ -1,0 +1,76 @@
+// Holds the figures against the targets.
+import type { RowResult } from "../harness/contest.js";
+import { geometricMean } from "../numbers.js";
+import { CONTESTANT_NAMES, type Contestant, type Target } from "../row.js";
+import { ROWS } from "../rows/index.js";
+import { formatFigure, formatRatio } from "./format.js";
+
+const MEAN_TARGET = 3;
+
+export interface Verdict {
+  /** Beside whose figures it is shown. */
+  readonly contestant: Contestant;
+  readonly isMet: boolean;
+  /** The target. */
+  readonly text: string;
+}
+
+function medianOf(result: RowResult | undefined, contestant: Contestant): number {
+  return result?.figures.get(contestant)?.median ?? Number.NaN;
+}
+
+/** A contestant's time over that of miptail's wasm engine. Above 1, miptail is faster. */
+export function ratioOf(result: RowResult, contestant: Contestant): number {
+  return medianOf(result, contestant) / medianOf(result, "wasm");
+}
+
+function judge(result: RowResult, target: Target, results: readonly RowResult[]): Verdict[] {
+  if ("under" in target) {
+    const contestant = target.of ?? "wasm";
+    const text = `under ${formatFigure(result.row, target.under)}`;
+    return [{ contestant, isMet: medianOf(result, contestant) < target.under, text }];
+  }
+  const { against, atLeast } = target;
+  if (!target.row) {
+    return [{ contestant: against, isMet: ratioOf(result, against) >= atLeast, text: `≥ ${formatRatio(atLeast)}` }];
+  }
+  const other = results.find(({ row }) => row.id === target.row);
+  if (!other) return [];
+  const cost = medianOf(result, "wasm") / medianOf(other, against);
+  const text = `≤ ${formatRatio(1 / atLeast)} the time of ${target.row} (${formatRatio(cost)})`;
+  return [{ contestant: "wasm", isMet: cost <= 1 / atLeast, text }];
+}
+
+/** A target that refers to a row which has not run is left out. */
+export function verdictsOf(result: RowResult, results: readonly RowResult[]): Verdict[] {
+  return result.row.targets.flatMap((target) => judge(result, target, results));
+}
+
+export function formatVerdict({ isMet, text }: Verdict): string {
+  return `${text}: ${isMet ? "met" : "MISSED"}`;
+}
+
+/** Rows that share an entry count once, by their own geometric mean. It is judged only if all of its rows have run. */
+function describeMean(results: readonly RowResult[]): string[] {
+  const counted = results.filter(({ row }) => row.meanEntry);
+  const entries = [...new Set(counted.map(({ row }) => row.meanEntry))].map((entry) =>
+    geometricMean(counted.filter(({ row }) => row.meanEntry === entry).map((result) => ratioOf(result, "js"))),
+  );
+  if (entries.length === 0) return [];
+  const mean = geometricMean(entries);
+  const isWhole = counted.length === ROWS.filter((row) => row.meanEntry).length;
+  const verdict = isWhole
+    ? `target ${formatVerdict({ contestant: "js", isMet: mean >= MEAN_TARGET, text: `≥ ${formatRatio(MEAN_TARGET)}` })}`
+    : "not judged, since rows were left out";
+  return [`Geometric mean against the JS engine, over ${entries.length} entries: ${formatRatio(mean)} (${verdict}).`];
+}
+
+/** The geometric mean, and the targets that were missed. */
+export function summaryLines(results: readonly RowResult[]): string[] {
+  const verdicts = results.flatMap((result) => verdictsOf(result, results).map((verdict) => ({ ...verdict, result })));
+  const misses = verdicts
+    .filter(({ isMet }) => !isMet)
+    .map(({ result, contestant }) => `${result.row.id} (${CONTESTANT_NAMES[contestant]})`);
+  const count = `${verdicts.length - misses.length} of the rows' ${verdicts.length} targets are met.`;
+  return [...describeMean(results), misses.length > 0 ? `${count} Missed: ${misses.join("; ")}.` : count];
+}

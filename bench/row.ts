@@ -1,0 +1,81 @@
+// What a row of the benchmark is made of.
+
+export const CONTESTANT_NAMES = {
+  wasm: "miptail",
+  js: "miptail, JS engine",
+  batch: "miptail, BindBatch",
+  flat: "flat Uint32Array",
+  map: "Map",
+  ranges: "range map",
+  bitset: "typedfastbitset",
+  asBind: "as-bind, singly",
+  asBindArray: "as-bind, array",
+  control: "control",
+} as const;
+
+export type Contestant = keyof typeof CONTESTANT_NAMES;
+
+/** One contestant, set up and ready. */
+export interface Trial {
+  /** The timed work. `step` counts the calls from 0. The result is consumed, and compared between contestants. */
+  run(step: number): number;
+  /** A digest of the tables or of the output, taken outside the timer and compared between contestants. */
+  digest?(): number;
+}
+
+/** What differs between Node and a page. Paths start at the project's root. */
+export interface Host {
+  urlOf(path: string): string;
+  readBytes(path: string): Promise<Uint8Array>;
+  /** The JavaScript heap, array buffers and wasm memories. */
+  usedBytes(): number;
+}
+
+export type Target =
+  /** The other's time over ours. It is a contestant of this row unless `row` names another. */
+  | { readonly against: Contestant; readonly row?: string; readonly atLeast: number }
+  /** In nanoseconds, or in bytes for garbage. It is for the wasm engine unless `of` names another. */
+  | { readonly under: number; readonly of?: Contestant };
+
+export interface Row<Inputs = unknown> {
+  /** What the filter matches. */
+  readonly id: string;
+  readonly title: string;
+  /** The work, in one line. */
+  readonly workload: string;
+  /** Figures are for one of these. */
+  readonly operation: string;
+  readonly operationsPerRun: number;
+  /** Steady time by default; or the time of the first run in a new process; or bytes of garbage. */
+  readonly measure?: "first-run" | "garbage";
+  /** Runs in one pass over the inputs; 1 by default. Answers are taken over two laps. */
+  readonly lapRuns?: number;
+  /** Whether each lap must leave the tables unlike the lap before. That is checked. */
+  readonly changesTables?: boolean;
+  /** Whether answers depend on all earlier runs, so that they can be compared only before the timing. */
+  readonly hasHistory?: boolean;
+  /** The entry of the geometric mean that this row is, or shares with others. */
+  readonly meanEntry?: string;
+  readonly targets: readonly Target[];
+  inputs(host: Host): Inputs | Promise<Inputs>;
+  readonly contestants: { readonly [Name in Contestant]?: SetUp<Inputs> };
+}
+
+export type SetUp<Inputs> = (inputs: Inputs, host: Host) => Trial | Promise<Trial>;
+
+/** Checks that a row's contestants take its inputs, then forgets their type so that rows fit in one list. */
+export function defineRow<Inputs>(row: Row<Inputs>): Row {
+  return row as Row;
+}
+
+export type EngineName = "wasm" | "js";
+
+export function onBothEngines<Inputs>(
+  setUp: (inputs: Inputs, engine: EngineName) => Trial,
+): Record<EngineName, SetUp<Inputs>> {
+  return { wasm: (inputs) => setUp(inputs, "wasm"), js: (inputs) => setUp(inputs, "js") };
+}
+
+export function contestantsOf(row: Row): Contestant[] {
+  return Object.keys(row.contestants) as Contestant[];
+}

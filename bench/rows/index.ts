@@ -1,0 +1,19 @@
+import type { Row } from "../row.js";
+import { HUGE_LOOKUP_ROWS, TRACE_ROW } from "./address-space.js";
+import { BIND_ROWS } from "./binds.js";
+import { GARBAGE_ROWS } from "./garbage.js";
+import { LOOKUP_ROWS } from "./lookups.js";
+import { SCALING_ROWS } from "./scaling.js";
+import { SCAN_ROWS } from "./scans.js";
+import { START_UP_ROWS } from "./start-up.js";
+
+export const ROWS: readonly Row[] = [
+  ...LOOKUP_ROWS,
+  ...BIND_ROWS,
+  ...SCAN_ROWS,
+  TRACE_ROW,
+  ...HUGE_LOOKUP_ROWS,
+  ...SCALING_ROWS,
+  ...START_UP_ROWS,
+  ...GARBAGE_ROWS,
+];
