@@ -1,14 +1,14 @@
 /** A first-in, first-out list whose `shift` takes constant time. */
 export class Fifo<Item> {
-  protected items: Item[] = [];
-  protected head = 0;
+  #items: Item[] = [];
+  #head = 0;
 
   get length(): number {
-    return this.items.length - this.head;
+    return this.#items.length - this.#head;
   }
 
   at(index: number): Item | undefined {
-    return index < 0 ? undefined : this.items[this.head + index];
+    return index < 0 ? undefined : this.#items[this.#head + index];
   }
 
   last(): Item | undefined {
@@ -16,39 +16,60 @@ export class Fifo<Item> {
   }
 
   push(item: Item): void {
-    this.items.push(item);
+    this.#items.push(item);
   }
 
   pop(): void {
-    this.items.pop();
+    this.#items.pop();
   }
 
   shift(): void {
-    if (++this.head * 2 < this.items.length) return;
-    this.items = this.items.slice(this.head);
-    this.head = 0;
+    if (++this.#head * 2 < this.#items.length) return;
+    this.#items = this.#items.slice(this.#head);
+    this.#head = 0;
   }
 
   clear(): void {
-    this.items = [];
-    this.head = 0;
+    this.#items = [];
+    this.#head = 0;
   }
 }
 
-/** Timeline values in ascending order. They mostly come in at the top and leave at the bottom. */
-export class SortedValues extends Fifo<bigint> {
+const MAX_CHUNK_LENGTH = 1024;
+
+/** Timeline values in ascending order. They lie in short chunks, so a change in the middle moves few of them. */
+export class SortedValues {
+  length = 0;
+  readonly #chunks: bigint[][] = [[]];
+
+  first(): bigint | undefined {
+    return this.#chunks[0][0];
+  }
+
+  last(): bigint | undefined {
+    return this.#chunks.at(-1)?.at(-1);
+  }
+
   insert(value: bigint): void {
-    this.items.splice(this.#indexAfter(value), 0, value);
+    const [chunk, index, chunkIndex] = this.#find(value);
+    chunk.splice(index, 0, value);
+    if (chunk.length > MAX_CHUNK_LENGTH) this.#chunks.splice(chunkIndex + 1, 0, chunk.splice(MAX_CHUNK_LENGTH / 2));
+    this.length++;
   }
 
   /** The value must be in the list. */
   remove(value: bigint): void {
-    if (value === this.at(0)) this.shift();
-    else this.items.splice(this.#indexAfter(value) - 1, 1);
+    const [chunk, index, chunkIndex] = this.#find(value);
+    chunk.splice(index - 1, 1);
+    if (--this.length > 0 && chunk.length === 0) this.#chunks.splice(chunkIndex, 1);
   }
 
-  #indexAfter(value: bigint): number {
-    return partitionPoint(this.head, this.items.length, (index) => this.items[index] <= value);
+  /** The place just after the last value that is not above this one. */
+  #find(value: bigint): [chunk: bigint[], index: number, chunkIndex: number] {
+    const chunks = this.#chunks;
+    const chunkIndex = partitionPoint(1, chunks.length, (at) => chunks[at][0] <= value) - 1;
+    const chunk = chunks[chunkIndex];
+    return [chunk, partitionPoint(0, chunk.length, (at) => chunk[at] <= value), chunkIndex];
   }
 }
 

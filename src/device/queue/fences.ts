@@ -7,7 +7,7 @@ import { Fence } from "../api/sync.js";
 import { assertUnused, type ObjectIds } from "../guards.js";
 import { fenceArgument, register } from "../objects.js";
 import type { DeviceState, FenceState } from "../state.js";
-import { readTimeoutMs, waitUntil } from "./host-waits.js";
+import { readiness, readTimeoutMs, waitUntil } from "./host-waits.js";
 
 export function addFence(device: DeviceState, isSignaled: boolean): FenceState {
   return register<FenceState>(
@@ -59,12 +59,6 @@ export function waitForFences(device: DeviceState, list: unknown, waitAll: unkno
     ["VUID-vkWaitForFences-pFences-parameter", "VUID-vkWaitForFences-pFences-parent"],
     "VUID-vkWaitForFences-fenceCount-arraylength",
   );
-  const needsAll = readBoolean(waitAll, "waitAll");
-  const isSignaled = (fence: FenceState): boolean => fence.isSignaled;
-  return waitUntil(
-    device,
-    fences,
-    () => (needsAll ? fences.every(isSignaled) : fences.some(isSignaled)),
-    readTimeoutMs(timeout),
-  );
+  const isDone = readiness(fences, readBoolean(waitAll, "waitAll"), (fence) => fence.isSignaled);
+  return waitUntil(device, fences, isDone, readTimeoutMs(timeout));
 }

@@ -28,6 +28,8 @@ export class Forecast {
   readonly values = new Map<SemaphoreState, bigint>();
   /** Rules that they break as they run. */
   readonly violations: { batch: Batch; error: ValidationError }[] = [];
+  /** How many of their waits each binary semaphore serves. */
+  readonly binaryWaitCounts = new Map<SemaphoreState, number>();
   readonly #device: DeviceState;
   readonly #runCounts = new Map<QueueState, number>();
 
@@ -62,7 +64,11 @@ export class Forecast {
 
   #run(batch: Batch): void {
     this.order.add(batch);
-    for (const { semaphore } of batch.waits) if (!semaphore.isTimeline) this.values.set(semaphore, 0n);
+    for (const { semaphore } of batch.waits) {
+      if (semaphore.isTimeline) continue;
+      this.values.set(semaphore, 0n);
+      this.binaryWaitCounts.set(semaphore, (this.binaryWaitCounts.get(semaphore) ?? 0) + 1);
+    }
     for (const [index, { semaphore, value }] of batch.signals.entries()) {
       const [current, next] = [this.valueOf(semaphore), semaphore.isTimeline ? value : 1n];
       if (next > current) this.values.set(semaphore, next);

@@ -13,6 +13,20 @@ export function readTimeoutMs(timeout: unknown): number {
   return isEndless ? Number.POSITIVE_INFINITY : Number(readUint64(timeout, "timeout")) / 1e6;
 }
 
+/** Tells whether all or any of the items are ready. For all, it starts at the one that last held it up. */
+export function readiness<Item>(
+  items: readonly Item[],
+  needsAll: boolean,
+  isReady: (item: Item, index: number) => boolean,
+): () => boolean {
+  let index = 0;
+  return () => {
+    for (let left = items.length; left > 0; left--, index = (index + 1) % items.length)
+      if (isReady(items[index], index) !== needsAll) return !needsAll;
+    return needsAll;
+  };
+}
+
 export function waitUntil(
   device: DeviceState,
   watched: readonly Awaitable[],

@@ -7,7 +7,7 @@ import { batchPath } from "./pending.js";
 export function checkValueDistance(semaphore: SemaphoreState, value: bigint, path: string, vuid: RuleId): void {
   const most = semaphore.device.config.limits.maxTimelineSemaphoreValueDifference;
   const { pendingWaitValues: waits, pendingSignalValues: signals } = semaphore;
-  for (const other of [semaphore.value, waits.at(0), waits.last(), signals.at(0), signals.last()]) {
+  for (const other of [semaphore.value, waits.first(), waits.last(), signals.first(), signals.last()]) {
     if (other !== undefined && (value - other > most || other - value > most)) {
       fail(
         vuid,
@@ -19,16 +19,11 @@ export function checkValueDistance(semaphore: SemaphoreState, value: bigint, pat
   }
 }
 
-/** The queue of a batch that will not run yet and waits for this binary semaphore. */
-function claimantOf(semaphore: SemaphoreState, forecast: Forecast): QueueState | undefined {
-  for (const [queue, operations] of semaphore.pendingWaitValues.length > 0 ? semaphore.pending : []) {
-    for (let index = operations.length - 1; index >= 0; index--) {
-      const operation = operations.at(index);
-      if (!operation || forecast.order.has(operation.batch)) break;
-      if (!operation.isSignal) return queue;
-    }
-  }
-  return undefined;
+function hasBlockedWait(queue: QueueState, semaphore: SemaphoreState, forecast: Forecast): boolean {
+  const operations = semaphore.pending.get(queue);
+  for (let index = 0, operation = operations?.at(0); operation; operation = operations?.at(++index))
+    if (!operation.isSignal && !forecast.order.has(operation.batch)) return true;
+  return false;
 }
 
 function checkWaits(batch: Batch, forecast: Forecast): void {
@@ -39,8 +34,9 @@ function checkWaits(batch: Batch, forecast: Forecast): void {
       checkValueDistance(semaphore, value, path, "VUID-VkBindSparseInfo-pWaitSemaphores-03250");
       continue;
     }
-    const claimant = claimantOf(semaphore, forecast);
-    if (claimant && claimant !== batch.queue) {
+    // A wait that will not run yet has claimed the signal.
+    const isClaimed = semaphore.pendingWaitValues.length > (forecast.binaryWaitCounts.get(semaphore) ?? 0);
+    if (isClaimed && !hasBlockedWait(batch.queue, semaphore, forecast)) {
       fail(
         "VUID-vkQueueBindSparse-pWaitSemaphores-01116",
         path,
@@ -49,7 +45,7 @@ function checkWaits(batch: Batch, forecast: Forecast): void {
       );
     }
     // Whatever can run has run, so a signal that has not happened depends on one that is not submitted.
-    if (claimant || consumed.has(semaphore) || forecast.valueOf(semaphore) === 0n) {
+    if (isClaimed || consumed.has(semaphore) || forecast.valueOf(semaphore) === 0n) {
       fail(
         "VUID-vkQueueBindSparse-pWaitSemaphores-03245",
         path,

@@ -14,7 +14,7 @@ import { SortedValues } from "./collections.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { runForecast } from "./execution.js";
 import { Forecast } from "./forecast.js";
-import { readTimeoutMs, waitUntil } from "./host-waits.js";
+import { readiness, readTimeoutMs, waitUntil } from "./host-waits.js";
 import { checkValueDistance } from "./semaphore-rules.js";
 
 export function addSemaphore(device: DeviceState, isTimeline: boolean, value: bigint): SemaphoreState {
@@ -84,7 +84,7 @@ export function signalSemaphore(device: DeviceState, signalInfo: unknown): Forec
       value,
       `it must be above the counter, ${semaphore.value}`,
     );
-  const pending = semaphore.pendingSignalValues.at(0);
+  const pending = semaphore.pendingSignalValues.first();
   if (pending !== undefined && value >= pending)
     info.fail(
       "VUID-VkSemaphoreSignalInfo-value-03259",
@@ -120,11 +120,6 @@ export function waitSemaphores(device: DeviceState, waitInfo: unknown, timeout: 
   const values = info.each("pValues", "semaphoreCount", valuesId, readUint64);
   if (values.length !== semaphores.length)
     info.fail(valuesId, "pValues.length", values.length, `pSemaphores has ${semaphores.length} elements`);
-  const hasReached = (semaphore: SemaphoreState, index: number): boolean => semaphore.value >= values[index];
-  return waitUntil(
-    device,
-    semaphores,
-    () => (flags ? semaphores.some(hasReached) : semaphores.every(hasReached)),
-    readTimeoutMs(timeout),
-  );
+  const isDone = readiness(semaphores, flags === 0, (semaphore, index) => semaphore.value >= values[index]);
+  return waitUntil(device, semaphores, isDone, readTimeoutMs(timeout));
 }
