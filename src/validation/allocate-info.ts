@@ -66,7 +66,7 @@ function readImport(info: StructReader, allocationSize: number, instanceMask: nu
   const handleType = info.uint32("handleType");
   if (handleType !== 0 && !hostTypes.includes(handleType)) {
     info.fail(
-      "VUID-VkImportMemoryHostPointerInfoEXT-handleType-parameter",
+      "VUID-VkImportMemoryHostPointerInfoEXT-handleType-01748",
       "handleType",
       hex(handleType),
       "it must be a host handle type",

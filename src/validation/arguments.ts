@@ -90,7 +90,7 @@ export function readDeviceIndex(value: unknown, path: string, deviceCount: numbe
   fail("MIPTAIL-device-index", path, value, `it must be a device index from 0 to ${deviceCount - 1}`);
 }
 
-/** The built-in name of a typed array, of this realm or another. */
+/** The built-in name of a typed array or a `DataView`, of this realm or another. */
 export function typedArrayName(value: unknown): string | undefined {
   return ArrayBuffer.isView(value) ? (value as Uint8Array)[Symbol.toStringTag] : undefined;
 }
@@ -107,7 +107,8 @@ export function failTooMany(path: string, count: unknown): never {
 }
 
 export function readList(value: unknown, path: string, vuid: RuleId): ArrayLike<unknown> {
-  if (!Array.isArray(value) && !typedArrayName(value)) fail(vuid, path, value, "it must be an array");
+  if (!Array.isArray(value) && !typedArrayName(value)?.endsWith("Array"))
+    fail(vuid, path, value, "it must be an array");
   const list = value as ArrayLike<unknown>;
   if (list.length > MAX_LIST_LENGTH) failTooMany(`${path}.length`, list.length);
   return list;

@@ -2,7 +2,7 @@
 import * as vk from "../vulkan/constants.js";
 import { readEnum, readUint32 } from "./arguments.js";
 import type { DeviceConfig } from "./device-config.js";
-import { hex, type RuleId } from "./errors.js";
+import { fail, hex, type RuleId } from "./errors.js";
 import type { StructReader } from "./struct-reader.js";
 
 // Buffers and images give these bits the same values.
@@ -26,19 +26,23 @@ export function readUsage(info: StructReader, knownBits: number, unknownId: Rule
   return usage;
 }
 
-export function checkSharing(info: StructReader, config: DeviceConfig, modeId: RuleId): void {
+export function checkSharing(
+  info: StructReader,
+  config: DeviceConfig,
+  [modeId, listId, countId, familyId]: readonly RuleId[],
+): void {
   if (info.read("sharingMode", 0, readEnum, vk.VK_SHARING_MODE_CONCURRENT, modeId) === vk.VK_SHARING_MODE_EXCLUSIVE)
     return;
-  const families = info.each("pQueueFamilyIndices", "queueFamilyIndexCount", "MIPTAIL-concurrent-sharing", readUint32);
   const familyCount = config.queueFamilies.length;
-  if (
-    families.length < 2 ||
-    new Set(families).size < families.length ||
-    families.some((index) => index >= familyCount)
-  ) {
-    const need = `concurrent sharing needs two or more different queue families below ${familyCount}`;
-    info.fail("MIPTAIL-concurrent-sharing", "pQueueFamilyIndices", families.join(), need);
-  }
+  const families = new Set<number>();
+  info.each("pQueueFamilyIndices", "queueFamilyIndexCount", listId, (value, path) => {
+    const family = readUint32(value, path);
+    if (family >= familyCount || families.has(family))
+      fail(familyId, path, family, `it must be below ${familyCount}, and come once`);
+    families.add(family);
+  });
+  if (families.size < 2)
+    info.fail(countId, "pQueueFamilyIndices.length", families.size, "concurrent sharing needs two or more");
 }
 
 export function readBufferInfo(info: StructReader, config: DeviceConfig): BufferInfo {
@@ -56,7 +60,12 @@ export function readBufferInfo(info: StructReader, config: DeviceConfig): Buffer
     "VUID-VkBufferCreateInfo-usage-parameter",
     "VUID-VkBufferCreateInfo-usage-requiredbitmask",
   );
-  checkSharing(info, config, "VUID-VkBufferCreateInfo-sharingMode-parameter");
+  checkSharing(info, config, [
+    "VUID-VkBufferCreateInfo-sharingMode-parameter",
+    "VUID-VkBufferCreateInfo-sharingMode-00913",
+    "VUID-VkBufferCreateInfo-sharingMode-00914",
+    "VUID-VkBufferCreateInfo-sharingMode-01419",
+  ]);
 
   const maxSize = config.limits.maxBufferSize;
   if (size === 0) info.fail("VUID-VkBufferCreateInfo-size-00912", "size", size, "it must be above 0");

@@ -326,7 +326,12 @@ export function readImageInfo(info: StructReader, config: DeviceConfig): ImageIn
     mipLevels: info.uint32("mipLevels", 1),
     arrayLayers: info.uint32("arrayLayers", 1),
   };
-  checkSharing(info, config, "VUID-VkImageCreateInfo-sharingMode-parameter");
+  checkSharing(info, config, [
+    "VUID-VkImageCreateInfo-sharingMode-parameter",
+    "VUID-VkImageCreateInfo-sharingMode-00941",
+    "VUID-VkImageCreateInfo-sharingMode-00942",
+    "VUID-VkImageCreateInfo-sharingMode-01420",
+  ]);
   const layout = info.uint32("initialLayout");
   if (layout !== vk.VK_IMAGE_LAYOUT_UNDEFINED && layout !== vk.VK_IMAGE_LAYOUT_PREINITIALIZED) {
     info.fail(

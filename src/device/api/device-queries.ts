@@ -40,19 +40,18 @@ import type {
   VkImageSparseMemoryRequirementsInfo2,
 } from "./types.js";
 
-function readInfo(pInfo: unknown, name: StructName): StructReader {
-  return new StructReader(pInfo, "pInfo").typed(name);
+function readInfo(pInfo: unknown, name: StructName, vuid: RuleId): StructReader {
+  return new StructReader(pInfo, "pInfo", vuid).typed(name);
 }
 
-function readCreateInfo(pInfo: unknown, name: StructName, vuid: RuleId): StructReader {
-  return readInfo(pInfo, name).read("pCreateInfo", null, (value, path) => new StructReader(value, path, vuid));
+function readCreateInfo(info: StructReader, vuid: RuleId): StructReader {
+  return new StructReader(info.members.pCreateInfo, info.pathOf("pCreateInfo"), vuid);
 }
 
-function imagineImage({ config }: DeviceState, pInfo: unknown): ImageState {
+function imagineImage({ config }: DeviceState, pInfo: unknown, vuid: RuleId): ImageState {
   const info = readImageInfo(
     readCreateInfo(
-      pInfo,
-      "VkDeviceImageMemoryRequirements",
+      readInfo(pInfo, "VkDeviceImageMemoryRequirements", vuid),
       "VUID-VkDeviceImageMemoryRequirements-pCreateInfo-parameter",
     ),
     config,
@@ -164,7 +163,11 @@ export abstract class DeviceQueries {
     pFormatInfo: VkPhysicalDeviceSparseImageFormatInfo2,
   ): VkSparseImageFormatProperties2[] {
     const { config } = this.#live;
-    const info = new StructReader(pFormatInfo, "pFormatInfo").typed("VkPhysicalDeviceSparseImageFormatInfo2");
+    const info = new StructReader(
+      pFormatInfo,
+      "pFormatInfo",
+      "VUID-vkGetPhysicalDeviceSparseImageFormatProperties2-pFormatInfo-parameter",
+    ).typed("VkPhysicalDeviceSparseImageFormatInfo2");
     const list = sparseFormatProperties(config, readFormatQuery(info, config, FORMAT_QUERY_2_IDS));
     return list.map((properties) => ({ sType: VK_STRUCTURE_TYPE_SPARSE_IMAGE_FORMAT_PROPERTIES_2, properties }));
   }
@@ -182,13 +185,11 @@ export abstract class DeviceQueries {
   /** The extensible form of `getBufferMemoryRequirements`. */
   getBufferMemoryRequirements2(pInfo: VkBufferMemoryRequirementsInfo2): VkMemoryRequirements2 {
     const device = this.#live;
-    const { blockCount } = readInfo(pInfo, "VkBufferMemoryRequirementsInfo2").read(
-      "buffer",
-      null,
-      bufferArgument,
-      device,
-      ["VUID-VkBufferMemoryRequirementsInfo2-buffer-parameter"],
-    );
+    const { blockCount } = readInfo(
+      pInfo,
+      "VkBufferMemoryRequirementsInfo2",
+      "VUID-vkGetBufferMemoryRequirements2-pInfo-parameter",
+    ).read("buffer", null, bufferArgument, device, ["VUID-VkBufferMemoryRequirementsInfo2-buffer-parameter"]);
     return memoryRequirements2(device.config, blockCount);
   }
 
@@ -205,13 +206,11 @@ export abstract class DeviceQueries {
   /** The extensible form of `getImageMemoryRequirements`. */
   getImageMemoryRequirements2(pInfo: VkImageMemoryRequirementsInfo2): VkMemoryRequirements2 {
     const device = this.#live;
-    const { blockCount } = readInfo(pInfo, "VkImageMemoryRequirementsInfo2").read(
-      "image",
-      null,
-      imageArgument,
-      device,
-      ["VUID-VkImageMemoryRequirementsInfo2-image-parameter"],
-    );
+    const { blockCount } = readInfo(
+      pInfo,
+      "VkImageMemoryRequirementsInfo2",
+      "VUID-vkGetImageMemoryRequirements2-pInfo-parameter",
+    ).read("image", null, imageArgument, device, ["VUID-VkImageMemoryRequirementsInfo2-image-parameter"]);
     return memoryRequirements2(device.config, blockCount);
   }
 
@@ -228,9 +227,11 @@ export abstract class DeviceQueries {
   /** The extensible form of `getImageSparseMemoryRequirements`. */
   getImageSparseMemoryRequirements2(pInfo: VkImageSparseMemoryRequirementsInfo2): VkSparseImageMemoryRequirements2[] {
     const device = this.#live;
-    const state = readInfo(pInfo, "VkImageSparseMemoryRequirementsInfo2").read("image", null, imageArgument, device, [
-      "VUID-VkImageSparseMemoryRequirementsInfo2-image-parameter",
-    ]);
+    const state = readInfo(
+      pInfo,
+      "VkImageSparseMemoryRequirementsInfo2",
+      "VUID-vkGetImageSparseMemoryRequirements2-pInfo-parameter",
+    ).read("image", null, imageArgument, device, ["VUID-VkImageSparseMemoryRequirementsInfo2-image-parameter"]);
     return sparseRequirements2(device.config, state.image as ImageState);
   }
 
@@ -238,8 +239,7 @@ export abstract class DeviceQueries {
   getDeviceBufferMemoryRequirements(pInfo: VkDeviceBufferMemoryRequirements): VkMemoryRequirements2 {
     const { config } = this.#live;
     const createInfo = readCreateInfo(
-      pInfo,
-      "VkDeviceBufferMemoryRequirements",
+      readInfo(pInfo, "VkDeviceBufferMemoryRequirements", "VUID-vkGetDeviceBufferMemoryRequirements-pInfo-parameter"),
       "VUID-VkDeviceBufferMemoryRequirements-pCreateInfo-parameter",
     );
     return memoryRequirements2(config, bufferBlockCount(config, readBufferInfo(createInfo, config)));
@@ -247,12 +247,14 @@ export abstract class DeviceQueries {
 
   /** As `getImageMemoryRequirements2`, without creating the image. */
   getDeviceImageMemoryRequirements(pInfo: VkDeviceImageMemoryRequirements): VkMemoryRequirements2 {
-    return memoryRequirements2(this.#live.config, imagineImage(this.#live, pInfo).layout.blockCount);
+    const { layout } = imagineImage(this.#live, pInfo, "VUID-vkGetDeviceImageMemoryRequirements-pInfo-parameter");
+    return memoryRequirements2(this.#live.config, layout.blockCount);
   }
 
   /** As `getImageSparseMemoryRequirements2`, without creating the image. */
   getDeviceImageSparseMemoryRequirements(pInfo: VkDeviceImageMemoryRequirements): VkSparseImageMemoryRequirements2[] {
-    return sparseRequirements2(this.#live.config, imagineImage(this.#live, pInfo));
+    const image = imagineImage(this.#live, pInfo, "VUID-vkGetDeviceImageSparseMemoryRequirements-pInfo-parameter");
+    return sparseRequirements2(this.#live.config, image);
   }
 
   /** The extension's name for `getDeviceGroupPeerMemoryFeatures`. */
