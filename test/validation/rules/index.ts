@@ -1,0 +1,15 @@
+import { LIBRARY_RULES } from "./library.js";
+import { MEMORY_RULES } from "./memory.js";
+import { RESOURCE_RULES } from "./resources.js";
+import { SPARSE_BIND_RULES } from "./sparse-binds.js";
+import { STRUCT_RULES } from "./structs.js";
+import { SUBMISSION_RULES } from "./submissions.js";
+
+export const RULES = [
+  ...SPARSE_BIND_RULES,
+  ...SUBMISSION_RULES,
+  ...RESOURCE_RULES,
+  ...MEMORY_RULES,
+  ...STRUCT_RULES,
+  ...LIBRARY_RULES,
+];
