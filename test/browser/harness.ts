@@ -27,8 +27,11 @@ function findChromium(): string {
   return found;
 }
 
-export function launchChromium(): Promise<Browser> {
-  return chromium.launch({ executablePath: findChromium(), args: [...SOFTWARE_GPU_FLAGS, ...OFFLINE_FLAGS] });
+export function launchChromium(extraFlags: readonly string[] = []): Promise<Browser> {
+  return chromium.launch({
+    executablePath: findChromium(),
+    args: [...SOFTWARE_GPU_FLAGS, ...OFFLINE_FLAGS, ...extraFlags],
+  });
 }
 
 /** One ES module of the entry file and all that it imports. `miptail` and its subpaths resolve to `src/`. */
