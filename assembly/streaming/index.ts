@@ -1,0 +1,2 @@
+export { prepareFeedback, thinFeedback } from "./feedback";
+export { inheritEntries } from "./indirection";

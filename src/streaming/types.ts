@@ -1,0 +1,116 @@
+import type { EngineKind } from "../engine/engine.js";
+import type { VirtualTexture } from "./virtual-texture.js";
+
+/** The options of a `TileCache`. A name that is not listed here is refused. */
+export interface TileCacheOptions {
+  /** How many tiles the atlas holds, from 1 to 2^20. Each texture keeps one slot for its coarsest level. */
+  slotCount: number;
+  /** The side of a tile in texels, without its border. 128 by default. */
+  tileSize?: number;
+  /** The texels of its neighbours that a tile repeats on each side, for filtering. 4 by default. */
+  border?: number;
+  /** `"auto"`, the default, takes wasm, or JavaScript where wasm or SIMD is unavailable. `"wasm"` never falls back. */
+  engine?: EngineKind | "auto";
+  /** The most loads in flight. 16 by default. */
+  maxLoads?: number;
+  /** A load that takes longer is aborted and counts as failed. 15000 by default; `Infinity` waits for ever. */
+  loadTimeoutMs?: number;
+  /** The wait before a failed tile is tried again. 250 by default. It doubles with each failure, up to 128 times this. */
+  retryDelayMs?: number;
+  /** Gets each load that throws, rejects or times out. `console.error` by default. */
+  onError?: (error: unknown, tile: Tile) => void;
+}
+
+/** The shape of a tile's data, which is `tileSize + 2 * border` texels a side. A `TileCache` is one. */
+export interface TileLayout {
+  readonly tileSize: number;
+  readonly border: number;
+}
+
+/** A texture's size in texels, and where its tiles come from. */
+export interface TileSource<Data = unknown> {
+  readonly width: number;
+  readonly height: number;
+  /** Gives a tile's data, or a promise of it. `x` and `y` count tiles. `signal` aborts once the load is not needed. */
+  loadTile(level: number, x: number, y: number, signal: AbortSignal): Data | PromiseLike<Data>;
+}
+
+/** One level of a texture. Its sizes are half those of the level before, rounded up. */
+export interface TextureLevel {
+  /** In texels. */
+  readonly width: number;
+  /** In texels. */
+  readonly height: number;
+  /** The width in tiles. */
+  readonly columns: number;
+  /** The height in tiles. */
+  readonly rows: number;
+  /** How many tiles the finer levels have in all. */
+  readonly firstTile: number;
+}
+
+/** Names a tile. Level 0 is the finest; `x` and `y` count tiles from the top left. */
+export interface Tile {
+  readonly texture: VirtualTexture;
+  readonly level: number;
+  readonly x: number;
+  readonly y: number;
+}
+
+/** A tile to copy into the atlas. */
+export interface TileUpload<Data = unknown> extends Tile {
+  readonly slot: number;
+  /** What `loadTile` gave, untouched. */
+  readonly data: Data;
+}
+
+/** A rectangle of one level of a texture's indirection table, which has an entry for each tile and starts as zeros. */
+export interface IndirectionUpdate extends Tile {
+  /** In tiles. */
+  readonly width: number;
+  /** In tiles. */
+  readonly height: number;
+  /**
+   * Packed rows of entries, valid until the next `update`. An entry names the tile or its nearest resident ancestor:
+   * the slot is `entry & 0xffffff` and the level is `(entry >> 24) - 1`. It is 0 if there is none.
+   */
+  readonly data: Uint32Array;
+}
+
+/** The options of `cache.update`. */
+export interface UpdateOptions {
+  /** The most tiles to upload in this frame. 16 by default; it may be 0 or `Infinity`. */
+  maxUploads?: number;
+}
+
+/** What has changed in a frame. Apply all of it before drawing. */
+export interface FrameUpdate<Data = unknown> {
+  /** Coarse tiles first. No slot comes twice. */
+  readonly uploads: readonly TileUpload<Data>[];
+  /** No two overlap. */
+  readonly indirectionUpdates: readonly IndirectionUpdate[];
+}
+
+/** The first four figures describe the present. The others are totals since the cache was made. */
+export interface TileCacheStats {
+  /** The tiles of the view at the last update, with their ancestors and each texture's coarsest tile. */
+  wantedTiles: number;
+  /** Those of them that it found absent or invalidated, and did not upload. 0 means that the view is complete. */
+  missingTiles: number;
+  residentTiles: number;
+  /** Loads that are in flight, or whose data waits for its upload. */
+  pendingLoads: number;
+  /** Each update counts one for each wanted tile that it finds resident. */
+  hits: number;
+  /** Each update counts one for each wanted tile that it does not. */
+  misses: number;
+  /** Calls of `loadTile`. */
+  loads: number;
+  uploads: number;
+  /** Tiles that lost their slot to another. */
+  evictions: number;
+  /** Loads that were given up because they were no longer needed. */
+  aborts: number;
+  /** Loads that threw, rejected or timed out. */
+  failures: number;
+}
