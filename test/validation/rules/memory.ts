@@ -77,7 +77,10 @@ function wholeBindRules([Kind, owner, ends, [resourceParent, memoryInvalid, memo
 }
 
 const groupInfo = (Kind, members) => ({
-  sType: vk[`VK_STRUCTURE_TYPE_BIND_${Kind.toUpperCase()}_MEMORY_DEVICE_GROUP_INFO`],
+  sType:
+    Kind === "Buffer"
+      ? vk.VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO
+      : vk.VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO,
   ...members,
 });
 
