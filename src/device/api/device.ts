@@ -3,18 +3,22 @@ import { Control } from "../../engine/layout.js";
 import { readAllocateInfo } from "../../validation/allocate-info.js";
 import { readBoolean, readProbe, readSize, readUint32 } from "../../validation/arguments.js";
 import { readBufferInfo } from "../../validation/buffer-info.js";
+import { COPY_FROM_IMAGE_IDS, COPY_TO_IMAGE_IDS } from "../../validation/data-regions.js";
 import { fail } from "../../validation/errors.js";
 import { readImageInfo } from "../../validation/image-info.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { VK_NOT_READY, VK_SUCCESS, VK_WHOLE_SIZE } from "../../vulkan/constants.js";
 import type {
+  VkBufferCopy,
   VkBufferCreateInfo,
+  VkBufferImageCopy,
   VkDeviceSize,
   VkFenceCreateInfo,
   VkImageCreateInfo,
   VkMemoryAllocateInfo,
   VkSemaphoreCreateInfo,
 } from "../../vulkan/structs.js";
+import { copyBuffer, copyImage } from "../data/copies.js";
 import { destroyDevice, destroyObject } from "../destruction.js";
 import { assertDeviceLive, mutate } from "../guards.js";
 import { allocateMemory } from "../memory/allocation.js";
@@ -194,6 +198,36 @@ export class Device extends DeviceQueries {
   /** Binds several non-sparse images, all or none. A chained struct chooses the memory instances, or splits the image among them. */
   bindImageMemory2(pBindInfos: readonly VkBindImageMemoryInfo[]): void {
     mutate(this.#state, (device) => bindWhole2(device, "image", pBindInfos));
+  }
+
+  /** Copies ranges at once, on one device. Where source and destination share memory, all is read before anything is written. */
+  copyBuffer(
+    srcBuffer: BufferResource,
+    dstBuffer: BufferResource,
+    pRegions: readonly VkBufferCopy[],
+    deviceIndex = 0,
+  ): void {
+    copyBuffer(this.#state, [srcBuffer, dstBuffer, pRegions, deviceIndex]);
+  }
+
+  /** Copies rows of a buffer into a single-sampled image, as `copyBuffer` does. There is no image layout. */
+  copyBufferToImage(
+    srcBuffer: BufferResource,
+    dstImage: ImageResource,
+    pRegions: readonly VkBufferImageCopy[],
+    deviceIndex = 0,
+  ): void {
+    copyImage(this.#state, [srcBuffer, dstImage, pRegions, deviceIndex], COPY_TO_IMAGE_IDS);
+  }
+
+  /** Copies regions of a single-sampled image into rows of a buffer, as `copyBuffer` does. There is no image layout. */
+  copyImageToBuffer(
+    srcImage: ImageResource,
+    dstBuffer: BufferResource,
+    pRegions: readonly VkBufferImageCopy[],
+    deviceIndex = 0,
+  ): void {
+    copyImage(this.#state, [srcImage, dstBuffer, pRegions, deviceIndex], COPY_FROM_IMAGE_IDS);
   }
 
   /** A reusable list of binds. In an `ordered` one, beyond Vulkan, a range may come twice and the last bind wins. */

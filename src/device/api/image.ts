@@ -1,11 +1,14 @@
 import { readIntegerIn, readUint32 } from "../../validation/arguments.js";
 import { failAspect } from "../../validation/bind-errors.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
+import { accessImage } from "../data/host-access.js";
+import { Access } from "../data/operand.js";
 import { findPlane, type PlaneLayout } from "../resource/image-layout.js";
 import { entryAt, probe, tableAt } from "../resource/lookups.js";
 import { type BlockDescription, describeBlock, texelOffset } from "../resource/texel-address.js";
 import type { ImageState } from "../state.js";
 import { liveStateOf, Resource } from "./resource.js";
+import type { ImageRegion } from "./types.js";
 
 /** Checks that the texel exists, and gives its plane. */
 function planeOfTexel(
@@ -35,6 +38,19 @@ function readIndex(value: unknown, path: string, count: number): number {
 export class ImageResource extends Resource {
   /** Tells an image from a buffer. */
   readonly kind = "image";
+
+  /**
+   * Fills the start of `out` with the region as packed rows of texels, or of compressed blocks. A texel's samples
+   * lie side by side. Holes read as 0, or as 0xCD without `residencyNonResidentStrict`.
+   */
+  read(region: ImageRegion, out: Uint8Array, deviceIndex = 0): void {
+    accessImage(liveStateOf(this), region, out, deviceIndex, Access.Read);
+  }
+
+  /** Stores packed rows, as `read` gives them, in the region. Texels that fall in holes are dropped. */
+  write(region: ImageRegion, bytes: Uint8Array, deviceIndex = 0): void {
+    accessImage(liveStateOf(this), region, bytes, deviceIndex, Access.Write);
+  }
 
   /** The offset of the block that holds a texel, in the mip tail too. */
   blockOffset(mipLevel: number, arrayLayer: number, x: number, y: number, z = 0, aspectMask?: number): number {

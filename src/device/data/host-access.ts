@@ -1,0 +1,104 @@
+// `read` and `write`: between a resource and the caller's array.
+import { readBytes, readSize } from "../../validation/arguments.js";
+import { SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
+import { readImageBox } from "../../validation/data-regions.js";
+import { fail } from "../../validation/errors.js";
+import { StructReader } from "../../validation/struct-reader.js";
+import { assertLive, mutate } from "../guards.js";
+import { entryAt, isPlainOffset, tableAt } from "../resource/lookups.js";
+import type { ImageState, ResourceState } from "../state.js";
+import { Access, hasPeerAccess, openOperand } from "./operand.js";
+import { imageMove, linearPlacement, type Move } from "./placement.js";
+import { transfer } from "./transfer.js";
+
+/** An access within one page of live memory, which needs no plan. False leaves it to `accessArray`. */
+function tryOnePage(
+  resource: ResourceState,
+  offset: unknown,
+  bytes: unknown,
+  deviceIndex: number,
+  access: Access,
+): boolean {
+  if (!(bytes instanceof Uint8Array && ArrayBuffer.isView(bytes))) return false;
+  // The only place where a getter can run, so it comes before any check.
+  const count = bytes.length;
+  const { device, blockBytes } = resource;
+  if (!isPlainOffset(resource, offset) || !(offset + count <= resource.createdBytes) || device.isBusy) return false;
+  const entry = entryAt(resource, tableAt(resource, deviceIndex), offset);
+  const instance = entry < 0 && device.addressSpace.find(~entry);
+  if (!instance || !hasPeerAccess(instance, deviceIndex, access)) return false;
+  const { contents } = instance;
+  if ((offset & (contents.pageBytes - 1)) + count > contents.pageBytes || !(count > 0)) return false;
+  if (!(resource.flags & SPARSE_RESIDENCY || resource.isBound)) openOperand(resource, deviceIndex, access);
+  const memoryOffset = (~entry - instance.firstBlock) * blockBytes + (offset & (blockBytes - 1));
+  contents.assertAttached("buffer");
+  if (access === Access.Read) contents.read(memoryOffset, bytes, 0, count);
+  else contents.write(memoryOffset, bytes, 0, count);
+  return true;
+}
+
+function accessArray(
+  resource: ResourceState,
+  array: unknown,
+  deviceIndex: number,
+  access: Access,
+  plan: (arrayBytes: number, arrayPath: string) => Move,
+): void {
+  mutate(assertLive(resource).device, () => {
+    const path = access === Access.Read ? "out" : "bytes";
+    const bytes = readBytes(array, path);
+    const move = plan(bytes.length, path);
+    const operand = openOperand(resource, deviceIndex, access);
+    transfer(access === Access.Read ? [operand, { bytes }] : [{ bytes }, operand], [move]);
+  });
+}
+
+function accessRange(
+  buffer: ResourceState,
+  offset: unknown,
+  array: unknown,
+  deviceIndex: number,
+  access: Access,
+): void {
+  accessArray(buffer, array, deviceIndex, access, (count) => {
+    const start = readSize(offset, "offset");
+    if (start + count > buffer.createdBytes)
+      fail(
+        "MIPTAIL-buffer-range",
+        "offset",
+        start,
+        `${count} bytes from there pass the buffer's size of ${buffer.createdBytes}`,
+      );
+    const offsets = access === Access.Read ? [start, 0] : [0, start];
+    return { counts: [count, 1, 1], places: offsets.map((first) => linearPlacement([first, 0, 0])) };
+  });
+}
+
+export function accessBuffer(
+  buffer: ResourceState,
+  offset: unknown,
+  array: unknown,
+  deviceIndex: number,
+  access: Access,
+): void {
+  if (!tryOnePage(buffer, offset, array, deviceIndex, access)) accessRange(buffer, offset, array, deviceIndex, access);
+}
+
+export function accessImage(
+  image: ResourceState,
+  region: unknown,
+  array: unknown,
+  deviceIndex: number,
+  access: Access,
+): void {
+  accessArray(image, array, deviceIndex, access, (arrayBytes, path) => {
+    const { info, layout } = image.image as ImageState;
+    const box = readImageBox(new StructReader(region, "region"), info, layout.defaultAspectMask);
+    const rowBytes = box.counts[0] * box.packedBytes * info.samples;
+    const sliceBytes = rowBytes * box.counts[1];
+    const regionBytes = sliceBytes * box.counts[2];
+    if (arrayBytes < regionBytes)
+      fail("MIPTAIL-array-size", `${path}.length`, arrayBytes, `the region has ${regionBytes} bytes`);
+    return imageMove(image, box, [0, rowBytes, sliceBytes], access === Access.Read);
+  });
+}

@@ -1,0 +1,141 @@
+// Moves bytes between two resources, or between a resource and the caller's array.
+import { Entry } from "../../engine/layout.js";
+import { entryOf } from "../../engine/table-reader.js";
+import { entryAt } from "../resource/lookups.js";
+import type { MemoryInstance } from "../state.js";
+import { checkBlock, hasPeerAccess, type Operand } from "./operand.js";
+import type { Move, Placement } from "./placement.js";
+
+/** What a hole reads as without `residencyNonResidentStrict`. */
+const JUNK_BYTE = 0xcd;
+/** A part of a region that spans more runs than this is halved rather than scanned. */
+const MOST_RUNS_SCANNED = 8;
+/** A row that spans more blocks than this is halved rather than walked. */
+const MOST_BLOCKS_WALKED = 64;
+
+export type Side = Operand | { readonly resource?: undefined; readonly bytes: Uint8Array };
+
+/** Whether a run that is no hole is of interest. A null instance means that it dangles. */
+type RunTest = (instance: MemoryInstance | null) => boolean;
+
+function instanceOf({ resource }: Operand, entry: number): MemoryInstance | null {
+  return entry < 0 ? resource.device.addressSpace.find(~entry) : null;
+}
+
+function maySpan(side: Operand, firstBlock: number, endBlock: number, isWanted: RunTest): boolean {
+  const { heap, device } = side.resource;
+  for (let block = firstBlock, runs = 0; block < endBlock; runs++) {
+    const entry = entryOf(heap.words, side.table, block);
+    const instance = instanceOf(side, entry);
+    if (runs === MOST_RUNS_SCANNED || (entry !== Entry.Hole && isWanted(instance))) return true;
+    const limit = instance ? Math.min(endBlock, block + instance.endBlock - ~entry) : endBlock;
+    block = device.engine.runEnd(side.table, block, limit);
+  }
+  return false;
+}
+
+/**
+ * Visits a region's pieces of rows in order; `visit` says how many bytes it took. The region is halved again and
+ * again, and a half that spans no wanted run is dropped, so the cost follows what is bound and not the size.
+ */
+function walk(
+  side: Side,
+  place: Placement,
+  counts: readonly number[],
+  isWanted: RunTest,
+  visit: (x: number, y: number, z: number, mostBytes: number) => number,
+): void {
+  const descend = (low: readonly number[], high: readonly number[]): void => {
+    const axis = high[2] - low[2] > 1 ? 2 : high[1] - low[1] > 1 ? 1 : 0;
+    let isShort = true;
+    if (side.resource) {
+      const { blocksPerByte } = side.resource;
+      const firstBlock = Math.floor(place.offsetAt(low[0], low[1], low[2]) * blocksPerByte);
+      const endBlock = Math.floor(place.offsetAt(high[0] - 1, high[1] - 1, high[2] - 1) * blocksPerByte) + 1;
+      if (!maySpan(side, firstBlock, endBlock, isWanted)) return;
+      isShort = endBlock - firstBlock <= (axis ? 1 : MOST_BLOCKS_WALKED);
+    }
+    if (isShort) {
+      for (let z = low[2]; z < high[2]; z++)
+        for (let y = low[1]; y < high[1]; y++) for (let x = low[0]; x < high[0]; ) x += visit(x, y, z, high[0] - x);
+      return;
+    }
+    const halved = (corner: readonly number[]): number[] =>
+      corner.map((value, index) => (index === axis ? Math.floor((low[axis] + high[axis]) / 2) : value));
+    descend(low, halved(high));
+    descend(halved(low), high);
+  };
+  if (counts[0] > 0) descend([0, 0, 0], counts);
+}
+
+/** The bytes of a piece within one page, or the value that they all read as. */
+function viewOf(side: Side, offset: number, count: number, written?: Uint8Array): Uint8Array | number {
+  if (!side.resource) return side.bytes.subarray(offset, offset + count);
+  const { resource } = side;
+  const entry = entryAt(resource, side.table, offset);
+  const instance = instanceOf(side, entry);
+  if (!instance) return resource.device.config.sparseProperties.residencyNonResidentStrict ? 0 : JUNK_BYTE;
+  const memoryOffset = (~entry - instance.firstBlock) * resource.blockBytes + (offset & (resource.blockBytes - 1));
+  const bytes = written ?? new Uint8Array(count);
+  if (written) instance.contents.write(memoryOffset, bytes, 0, count);
+  else instance.contents.read(memoryOffset, bytes, 0, count);
+  return bytes;
+}
+
+function store(side: Side, offset: number, count: number, value: Uint8Array | number): void {
+  const bytes = typeof value === "number" ? new Uint8Array(count).fill(value) : value;
+  if (side.resource) viewOf(side, offset, count, bytes);
+  else side.bytes.set(bytes, offset);
+}
+
+/** Checks all that is touched, then moves it. The result is as if all of the source had been read first. */
+export function transfer(sides: readonly [source: Side, destination: Side], moves: readonly Move[]): void {
+  const [source, destination] = sides;
+  const pageBytes = Math.min((source.resource ?? destination.resource)?.blockBytes as number, 65536);
+  const pieceBytes = (side: Side, place: Placement, x: number, offset: number): number =>
+    Math.min(place.runAt(x), pageBytes - (side.resource ? offset & (pageBytes - 1) : 0));
+
+  // Null stands for all bytes that the caller can reach, since any two of its arrays may overlap.
+  const [read, written] = sides.map((side, index) => {
+    const stores = new Set<MemoryInstance | null>();
+    if (!side.resource) return stores.add(null);
+    const isSuspect: RunTest = (instance) => {
+      if (!instance) return true;
+      const { contents, memory } = instance;
+      stores.add(memory.mapping || contents.isImported ? null : instance);
+      const mayBeDetached = contents.isImported;
+      return mayBeDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
+    };
+    for (const { counts, places } of moves) {
+      walk(side, places[index], counts, isSuspect, (x, y, z, mostBytes) => {
+        const offset = places[index].offsetAt(x, y, z);
+        const entry = entryAt(side.resource, side.table, offset);
+        const instance = instanceOf(side, entry);
+        if (entry !== Entry.Hole && isSuspect(instance))
+          checkBlock(side, Math.floor(offset * side.resource.blocksPerByte), instance);
+        return Math.min(mostBytes, pieceBytes(side, places[index], x, offset));
+      });
+    }
+    return stores;
+  });
+
+  const mayOverlap = [...read].some((instance) => written.has(instance));
+  const staged: [offset: number, count: number, value: Uint8Array | number][] = [];
+  for (const { counts, places } of moves) {
+    const [from, to] = places;
+    walk(destination, to, counts, Boolean, (x, y, z, mostBytes) => {
+      const fromOffset = from.offsetAt(x, y, z);
+      const toOffset = to.offsetAt(x, y, z);
+      const count = Math.min(
+        mostBytes,
+        pieceBytes(source, from, x, fromOffset),
+        pieceBytes(destination, to, x, toOffset),
+      );
+      const value = viewOf(source, fromOffset, count);
+      if (mayOverlap) staged.push([toOffset, count, typeof value === "number" ? value : new Uint8Array(value)]);
+      else store(destination, toOffset, count, value);
+      return count;
+    });
+  }
+  for (const piece of staged) store(destination, ...piece);
+}
