@@ -1,14 +1,14 @@
 // Runs planned spans: first reserves every node they need, then changes the tables, which cannot fail.
 import { Status } from "../src/engine/command-format";
 import { Control, Counter, Entry, Span, TreeNode } from "../src/engine/layout";
-import { createCounterPage, findCounterPage } from "./counters";
+import { countEntry, createCounterPage, findCounterPage, uncountEntry } from "./counters";
 import { addToField, field, floatAt, setField, words } from "./heap";
 import { accountForEntry, writeEntries } from "./leaf";
 import { plan } from "./plan";
 import { isSingle, spanAt } from "./spans";
 import { createLeaf, findLeaf, markIdle, seekNode, sweep } from "./tree";
 
-/** Few enough that their spans stay in the first-level cache between the two loops. */
+/** Few enough that their spans stay in the first-level cache from loop to loop. */
 const SINGLES_AT_ONCE: i32 = 256;
 
 function pin(node: i32, delta: i32): void {
@@ -70,11 +70,8 @@ export function writeRange(
   }
 }
 
-/**
- * Applies the one-block spans from `first` on, and returns where they end. Swapping the entries has a loop of its
- * own, so short that the cache misses overlap.
- */
-function applySingles(first: i32, end: i32): i32 {
+/** Writes the entries of the one-block spans from `first` on, and returns where those end. */
+function swapEntries(first: i32, end: i32): i32 {
   let stop = first;
   for (; stop < end && isSingle(stop); stop += Span.Words) {
     const leaf = findLeaf(field(stop, Span.Table), field(stop, Span.FirstLeaf));
@@ -84,11 +81,32 @@ function applySingles(first: i32, end: i32): i32 {
     // Only an unbind can lack its leaf, and a hole leaves the empty node as it is.
     words[address] = field(stop, Span.FirstEntry);
   }
+  return stop;
+}
+
+function updateCounters(first: i32, stop: i32): void {
+  for (let span = first; span < stop; span += Span.Words) {
+    const address = field(span, Span.Leaf) + field(span, Span.FirstSlot);
+    const entry = field(span, Span.FirstEntry);
+    const old = field(span, Span.OldEntry);
+    if (entry < 0) countEntry(address, ~entry);
+    if (old < 0) uncountEntry(address, ~old);
+  }
+}
+
+function updateLeaves(first: i32, stop: i32): void {
   for (let span = first; span < stop; span += Span.Words) {
     const leaf = field(span, Span.Leaf);
     if (leaf !== 0)
       accountForEntry(leaf, field(span, Span.FirstSlot), field(span, Span.OldEntry), field(span, Span.FirstEntry));
   }
+}
+
+/** Entries, counters and leaves have a loop each, so short that the cache misses overlap. Returns where it stopped. */
+function applySingles(first: i32, end: i32): i32 {
+  const stop = swapEntries(first, end);
+  updateCounters(first, stop);
+  updateLeaves(first, stop);
   return stop;
 }
 

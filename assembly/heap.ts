@@ -67,7 +67,7 @@ export function setVector(address: i32, value: v128): void {
   v128.store((<usize>address) << 2, value);
 }
 
-export function tallyAt(index: i32): i32 {
+function tallyAt(index: i32): i32 {
   return load<u16>((<usize>index) << 1);
 }
 
@@ -81,6 +81,10 @@ export function addToTally(index: i32, delta: i32): void {
 
 export function tagAt(tags: i32, slot: i32): i32 {
   return load<u8>(((<usize>tags) << 2) + slot);
+}
+
+export function clearTag(tags: i32, slot: i32): void {
+  store<u8>(((<usize>tags) << 2) + slot, 0);
 }
 
 export function clearTags(tags: i32, slot: i32, endSlot: i32): void {

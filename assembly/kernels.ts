@@ -1,5 +1,5 @@
 // The inner loops over words, bits and tallies. Every range is half open.
-import { setVector, tallyAt, tallyVectorAt, vectorAt, words } from "./heap";
+import { pairAt, setVector, tallyVectorAt, vectorAt, words } from "./heap";
 
 /** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. */
 export function sequenceEnd(address: i32, end: i32, value: i32, step: i32): i32 {
@@ -54,22 +54,25 @@ export function fillBits(bitmap: i32, bit: i32, endBit: i32, fill: i32): void {
 }
 
 export function countBits(bitmap: i32, bit: i32, endBit: i32): i32 {
-  const first = bitmap + (bit >> 5);
-  const last = bitmap + ((endBit - 1) >> 5);
-  let count = -popcnt(words[first] & ~bitsFrom(bit)) - popcnt(words[last] & ~bitsBefore(endBit));
-  for (let at = first; at <= last; at++) count += popcnt(words[at]);
-  return count;
+  const first = bitmap + ((bit >> 6) << 1);
+  const last = bitmap + (((endBit - 1) >> 6) << 1);
+  // A 64-bit shift takes its count modulo 64.
+  let count = -popcnt(pairAt(first) & ~((<i64>-1) << bit)) - popcnt(pairAt(last) & ~(<i64>-1 >>> -endBit));
+  for (let at = first; at <= last; at += 2) count += popcnt(pairAt(at));
+  return <i32>count;
 }
 
 /** The first bit that differs from `skipped` (0 or -1); else `endBit`. */
 export function findBit(bitmap: i32, bit: i32, endBit: i32, skipped: i32): i32 {
-  let mask = bitsFrom(bit);
-  for (let wordBit = bit & ~31; wordBit < endBit; wordBit += 32) {
-    const found = (words[bitmap + (wordBit >> 5)] ^ skipped) & mask;
-    if (found !== 0) return min(wordBit + ctz(found), endBit);
-    mask = -1;
+  let at = bitmap + (bit >> 5);
+  let found = (words[at] ^ skipped) & bitsFrom(bit);
+  if (found === 0) {
+    const end = bitmap + ((endBit + 31) >> 5);
+    at = sequenceEnd(at + 1, end, skipped, 0);
+    if (at === end) return endBit;
+    found = words[at] ^ skipped;
   }
-  return endBit;
+  return min(((at - bitmap) << 5) + ctz(found), endBit);
 }
 
 export function sumTallies(index: i32, end: i32): i32 {
@@ -81,10 +84,10 @@ export function sumTallies(index: i32, end: i32): i32 {
     sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(i16x8.add(low, high)));
   }
   for (; at + 8 <= end; at += 8) sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(tallyVectorAt(at)));
-  let sum = i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
-  sum += i32x4.extract_lane(sums, 2) + i32x4.extract_lane(sums, 3);
-  for (; at < end; at++) sum += tallyAt(at);
-  return sum;
+  const isInside = i16x8.lt_s(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(<i16>(end - at)));
+  sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(v128.and(tallyVectorAt(at), isInside)));
+  sums = i32x4.add(sums, i32x4.shuffle(sums, sums, 2, 3, 0, 1));
+  return i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
 }
 
 /** The first tally that is not `skipped`; else `end`. */

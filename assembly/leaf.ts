@@ -1,7 +1,7 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import { Entry, TreeNode } from "../src/engine/layout";
-import { claimRun, countEntry, releaseRun, uncountEntry } from "./counters";
-import { addToTally, clearTags, field, setField, words } from "./heap";
+import { claimRun, releaseRun } from "./counters";
+import { addToTally, clearTag, clearTags, field, setField, words } from "./heap";
 import { fillBits, fillWords, sequenceEnd } from "./kernels";
 import { markIdle } from "./tree";
 
@@ -12,13 +12,10 @@ function account(leaf: i32, populationDelta: i32, residentDelta: i32): void {
   if (population === 0) markIdle(leaf);
 }
 
-/** For an entry that has just replaced `old`. */
+/** For an entry that has just replaced `old`. Its counters are the caller's to change. */
 export function accountForEntry(leaf: i32, slot: i32, old: i32, entry: i32): void {
-  const address = leaf + slot;
-  if (entry < 0) countEntry(address, ~entry);
-  if (old < 0) uncountEntry(address, ~old);
   const tags = field(leaf, TreeNode.Tags);
-  if (tags !== 0) clearTags(tags, slot, slot + 1);
+  if (tags !== 0) clearTag(tags, slot);
   if ((old & entry) < 0) return;
   words[leaf + TreeNode.Bitmap + (slot >> 5)] ^= ((old ^ entry) >>> 31) << (slot & 31);
   account(leaf, <i32>(entry !== Entry.Hole) - <i32>(old !== Entry.Hole), (entry >>> 31) - (old >>> 31));

@@ -1,15 +1,15 @@
 // Questions about a range of one table, from `firstBlock` up to `endBlock`. The range is never empty.
 import { Entry, TreeNode } from "../src/engine/layout";
-import { field, words } from "./heap";
+import { field, INTEGER_BIAS, words } from "./heap";
 import { countBits, findBit, findEntryIn, findTally, sequenceEnd, sumTallies } from "./kernels";
 import { findLeaf, seekNode } from "./tree";
 
 function leafOf(block: f64): i32 {
-  return <i32>(<i64>block >> TreeNode.SlotBits);
+  return <i32>(reinterpret<i64>(block + INTEGER_BIAS) >> TreeNode.SlotBits);
 }
 
 function slotOf(block: f64): i32 {
-  return <i32>(<i64>block) & TreeNode.SlotMask;
+  return <i32>reinterpret<i64>(block + INTEGER_BIAS) & TreeNode.SlotMask;
 }
 
 function blockAt(leafIndex: i32, slot: i32): f64 {

@@ -1,7 +1,7 @@
 import { Skip } from "../../engine/engine.js";
 import { TableId } from "../../engine/layout.js";
+import { OffsetReader } from "../../engine/offset-reader.js";
 import { RESOURCE_ID_LIMIT } from "../../engine/records.js";
-import { addressOf, tagOf } from "../../engine/table-reader.js";
 import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole } from "../../validation/arguments.js";
 import { fail } from "../../validation/errors.js";
 import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
@@ -10,9 +10,7 @@ import { assertLive, assertMutable } from "../guards.js";
 import {
   bindingsOf,
   blocksTouched,
-  entryAt,
   findOffset,
-  isPlainOffset,
   isRangeResident,
   probe,
   residentBytes,
@@ -30,10 +28,6 @@ function insideOrNone(resource: ResourceState, offset: unknown): number {
   return value >= 0 && value < resource.sizeBytes ? value : -1;
 }
 
-function checkedOffset(resource: ResourceState, offset: unknown): number {
-  return isPlainOffset(resource, offset) ? offset : insideOrNone(resource, offset);
-}
-
 /**
  * What buffers and images share: one run of blocks, with a page table for each device.
  * Offsets are bytes. One outside the resource is no error in a lookup: it is not resident.
@@ -42,11 +36,13 @@ export abstract class Resource {
   /** Names the object in `device.fromHandle`, after a restore too. */
   readonly handle: number;
   readonly #state: ResourceState;
+  readonly #reader: OffsetReader;
 
   /** @internal */
   constructor(state: ResourceState) {
     this.handle = state.handle;
     this.#state = state;
+    this.#reader = new OffsetReader(state.heap, state.firstTable);
   }
 
   /** @internal */
@@ -56,30 +52,29 @@ export abstract class Resource {
 
   /** Whether the byte is bound to live memory. */
   isResident(offset: VkDeviceSize, deviceIndex = 0): boolean {
-    const resource = this.#state;
-    const table = tableAt(resource, deviceIndex);
-    const at = checkedOffset(resource, offset);
-    return at >= 0 && entryAt(resource, table, at) < 0;
+    const reader = this.#reader;
+    const table = this.#table(deviceIndex);
+    const at = this.#inside(offset);
+    return at >= 0 && reader.entry(reader.leaf(table, at), at) < 0;
   }
 
   /** The byte's physical address, or -1 if it is not resident. */
   translate(offset: VkDeviceSize, deviceIndex = 0): number {
-    const resource = this.#state;
-    const table = tableAt(resource, deviceIndex);
-    if (isPlainOffset(resource, offset))
-      return addressOf(entryAt(resource, table, offset), offset, resource.blockBytes);
-    const at = insideOrNone(resource, offset);
-    return at < 0 ? -1 : this.translate(at, deviceIndex);
+    const reader = this.#reader;
+    const table = this.#table(deviceIndex);
+    const at = this.#inside(offset);
+    return at < 0 ? -1 : reader.address(reader.leaf(table, at), at);
   }
 
   /** As `translate`, but -1 unless the block's tag has every bit of the mask. */
   translateIf(offset: VkDeviceSize, mask: number, deviceIndex = 0): number {
-    const resource = this.#state;
-    const table = tableAt(resource, deviceIndex);
-    const at = checkedOffset(resource, offset);
+    const reader = this.#reader;
+    const table = this.#table(deviceIndex);
+    const at = this.#inside(offset);
     const bits = typeof mask === "number" && (mask & 0xff) === mask ? mask : readIntegerIn(mask, "mask", 0, 0xff);
-    if (at < 0 || (tagOf(resource.heap, table, at * resource.blocksPerByte) & bits) !== bits) return -1;
-    return addressOf(entryAt(resource, table, at), at, resource.blockBytes);
+    if (at < 0) return -1;
+    const leaf = reader.leaf(table, at);
+    return (reader.tag(leaf, at) & bits) === bits ? reader.address(leaf, at) : -1;
   }
 
   /** Translates each offset into `out`, which may be the same array. If an offset is a fraction, `out` may be partly written. */
@@ -90,7 +85,7 @@ export abstract class Resource {
   /** Whether the range is inside the resource and all of it is resident. */
   isRangeResident(offset: VkDeviceSize, size: VkDeviceSize, deviceIndex = 0): boolean {
     const resource = this.#state;
-    return isRangeResident(resource, tableAt(resource, deviceIndex), checkedOffset(resource, offset), size);
+    return isRangeResident(resource, this.#table(deviceIndex), this.#inside(offset), size);
   }
 
   /** How many bytes of the range are resident. The default is the whole resource. */
@@ -152,10 +147,10 @@ export abstract class Resource {
 
   /** The tag of the block at this offset; 0 if it is not resident. */
   getTag(offset: VkDeviceSize, deviceIndex = 0): number {
-    const resource = this.#state;
-    const table = tableAt(resource, deviceIndex);
-    const at = checkedOffset(resource, offset);
-    return at < 0 ? 0 : tagOf(resource.heap, table, at * resource.blocksPerByte);
+    const reader = this.#reader;
+    const table = this.#table(deviceIndex);
+    const at = this.#inside(offset);
+    return at < 0 ? 0 : reader.tag(reader.leaf(table, at), at);
   }
 
   /** The i32 that names this page table in `device.wasmImports`. It survives a restore. */
@@ -165,6 +160,17 @@ export abstract class Resource {
       ((handle % RESOURCE_ID_LIMIT) << TableId.DeviceBits) |
       readDeviceIndex(deviceIndex, "deviceIndex", device.config.physicalDeviceCount)
     );
+  }
+
+  #table(deviceIndex: unknown): number {
+    return deviceIndex === 0 ? this.#state.firstTable : tableAt(this.#state, deviceIndex);
+  }
+
+  /** The offset as a number, or -1 if it is outside the resource. */
+  #inside(offset: unknown): number {
+    const isPlain =
+      typeof offset === "number" && offset >= 0 && offset < this.#state.lookupLimit && Math.floor(offset) === offset;
+    return isPlain ? offset : insideOrNone(this.#state, offset);
   }
 }
 

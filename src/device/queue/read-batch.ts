@@ -1,6 +1,7 @@
 // Reads a VkBindSparseInfo and encodes its binds.
 import { CommandBuffer } from "../../engine/command-buffer.js";
 import { Opcode } from "../../engine/command-format.js";
+import { Span } from "../../engine/layout.js";
 import {
   failTooMany,
   failType,
@@ -14,6 +15,7 @@ import {
   readUint64,
   requireElements,
 } from "../../validation/arguments.js";
+import { failTooManyRuns } from "../../validation/bind-errors.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { isStruct, type Members, StructReader } from "../../validation/struct-reader.js";
 import {
@@ -180,7 +182,17 @@ const BIND_KINDS: readonly BindKind[] = [
   },
 ];
 
-function encodeBinds(batch: Batch, info: StructReader): void {
+/** Counts the binds of one call, so that too many are refused before they are encoded. */
+export class CallSize {
+  #bindCount = 0;
+
+  add(bindCount: number, path: string): void {
+    this.#bindCount += bindCount;
+    if (this.#bindCount > Span.MaxCount) failTooManyRuns(path, Span.MaxCount);
+  }
+}
+
+function encodeBinds(batch: Batch, info: StructReader, callSize: CallSize): void {
   let bindCount = 0;
   for (const kind of BIND_KINDS) {
     const [infosId, resourceId, bindsId, noBindsId] = kind.ids;
@@ -198,6 +210,7 @@ function encodeBinds(batch: Batch, info: StructReader): void {
       requireElements(binds, bindsPath, noBindsId);
       bindCount += binds.length;
       if (bindCount > MAX_LIST_LENGTH) failTooMany(info.path, new Described(`${bindCount} binds long or more`));
+      callSize.add(binds.length, info.path);
       batch.sections.push({
         start: batch.commands.wordCount - batch.start,
         bindsPath,
@@ -299,7 +312,12 @@ export function newBatch(
 }
 
 /** The `BindBatch` comes back apart, to be attached when no more of the caller's getters can run and change it. */
-export function readBatch(queue: QueueState, value: unknown, index: number): [Batch, Recording | undefined] {
+export function readBatch(
+  queue: QueueState,
+  value: unknown,
+  index: number,
+  callSize: CallSize = new CallSize(),
+): [Batch, Recording | undefined] {
   const info = new StructReader(value, batchPath({ index }), "VUID-vkQueueBindSparse-pBindInfo-parameter").typed(
     "VkBindSparseInfo",
   );
@@ -307,7 +325,7 @@ export function readBatch(queue: QueueState, value: unknown, index: number): [Ba
   const group = info.chained(VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO);
   batch.resourceDeviceIndex = readGroupIndex(queue, group, "resourceDeviceIndex");
   batch.memoryDeviceIndex = readGroupIndex(queue, group, "memoryDeviceIndex");
-  encodeBinds(batch, info);
+  encodeBinds(batch, info, callSize);
   const bindBatch = info.members.batch ?? null;
   const recording = BindBatch.recordingOf(bindBatch);
   if (bindBatch !== null && recording?.device !== queue.device)

@@ -14,9 +14,9 @@ import { findSharedMemory } from "./exclusive-memory.js";
 import { hold, reportLate, runForecast } from "./execution.js";
 import { Forecast } from "./forecast.js";
 import { notify } from "./host-waits.js";
-import { dequeue, enqueue } from "./pending.js";
+import { batchPath, dequeue, enqueue } from "./pending.js";
 import { failBatch, planBatch } from "./planning.js";
-import { attachRecording, newBatch, readBatch } from "./read-batch.js";
+import { attachRecording, CallSize, newBatch, readBatch } from "./read-batch.js";
 import type { Recording } from "./recording.js";
 import { checkSemaphores } from "./semaphore-rules.js";
 
@@ -65,12 +65,14 @@ function signalAtOnce(fence: FenceState | null): void {
 }
 
 function readBatches(queue: QueueState, infos: unknown): Batch[] {
+  const callSize = new CallSize();
   queue.device.commands.wordCount = 0;
   const read = mapList(
     readList(infos, "pBindInfo", "VUID-vkQueueBindSparse-pBindInfo-parameter"),
     "pBindInfo",
-    (info, _, index) => readBatch(queue, info, index),
+    (info, _, index) => readBatch(queue, info, index, callSize),
   );
+  for (const [batch, recording] of read) callSize.add(recording?.bindCount ?? 0, batchPath(batch));
   for (const [batch, recording] of read) if (recording) attachRecording(batch, recording);
   return read.length > 0 ? read.map(([batch]) => batch) : [newBatch(queue, 0, [], [])];
 }

@@ -37,7 +37,7 @@ export function isPlainOffset(resource: ResourceState, offset: unknown): offset 
 
 /** Any offset as a number, which may lie outside the resource. */
 export function probe(resource: ResourceState, offset: unknown): number {
-  return readProbe(offset, "offset", assertLive(resource).sizeBytes);
+  return isPlainOffset(resource, offset) ? offset : readProbe(offset, "offset", assertLive(resource).sizeBytes);
 }
 
 export function entryAt(resource: ResourceState, table: number, offset: number): number {

@@ -19,16 +19,17 @@ function depopulate(words: Int32Array, page: number, count: number): void {
 export function countEntry(words: Int32Array, address: number, block: number): void {
   const page = findCounterPage(words, block >> Counter.PageBits);
   const counter = counterOf(page, block);
-  words[counter + Counter.Count] += 1;
-  words[counter + Counter.OwnerSum] += address;
-  words[page + TreeNode.Population] += 1;
+  const population = (page + TreeNode.Population) | 0;
+  words[counter] = (words[counter] + 1) | 0;
+  words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + address) | 0;
+  words[population] = (words[population] + 1) | 0;
 }
 
 export function uncountEntry(words: Int32Array, address: number, block: number): void {
   const page = findCounterPage(words, block >> Counter.PageBits);
   const counter = counterOf(page, block);
-  words[counter + Counter.Count] -= 1;
-  words[counter + Counter.OwnerSum] -= address;
+  words[counter] = (words[counter] - 1) | 0;
+  words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] - address) | 0;
   depopulate(words, page, 1);
 }
 
@@ -39,8 +40,8 @@ export function claimRun(words: Int32Array, address: number, end: number, block:
   let counter = counterOf(page, block);
   for (let at = address, entry = ~block; at < stop; at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0) {
     words[at] = entry;
-    words[counter] += 1;
-    words[counter | Counter.OwnerSum] += at;
+    words[counter] = (words[counter] + 1) | 0;
+    words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + at) | 0;
   }
   words[page + TreeNode.Population] += stop - address;
   return stop;
@@ -58,8 +59,8 @@ export function releaseRun(words: Int32Array, address: number, end: number): num
     at < stop && words[at] === entry;
     at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0
   ) {
-    words[counter] -= 1;
-    words[counter | Counter.OwnerSum] -= at;
+    words[counter] = (words[counter] - 1) | 0;
+    words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] - at) | 0;
   }
   depopulate(words, page, at - address);
   return at;

@@ -6,13 +6,13 @@ import type { Heap } from "../heap.js";
 import { Control, Counter, Entry, Span, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { findCounterPage, findLeaf } from "../table-reader.js";
-import { createCounterPage } from "./counters.js";
+import { countEntry, createCounterPage, uncountEntry } from "./counters.js";
 import { accountForEntry, writeEntries } from "./leaf.js";
 import { plan } from "./plan.js";
 import { isSingle } from "./spans.js";
 import { createLeaf, markIdle, seekNode, sweep } from "./tree.js";
 
-/** Few enough that their spans stay in the first-level cache between the two loops. */
+/** Few enough that their spans stay in the first-level cache from loop to loop. */
 const SINGLES_AT_ONCE = 256;
 
 function pin(words: Int32Array, node: number, delta: number): void {
@@ -83,12 +83,8 @@ export function writeRange(
   }
 }
 
-/**
- * Applies the one-block spans from `first` on, and returns where they end. Swapping the entries has a loop of its
- * own, so short that the cache misses overlap.
- */
-function applySingles(heap: Heap, first: number, end: number): number {
-  const words = heap.words;
+/** Writes the entries of the one-block spans from `first` on, and returns where those end. */
+function swapEntries(words: Int32Array, first: number, end: number): number {
   let stop = first;
   for (; stop < end && isSingle(words, stop); stop += Span.Words) {
     const leaf = findLeaf(words, words[stop + Span.Table], words[stop + Span.FirstLeaf]);
@@ -98,6 +94,21 @@ function applySingles(heap: Heap, first: number, end: number): number {
     // Only an unbind can lack its leaf, and a hole leaves the empty node as it is.
     words[address] = words[stop + Span.FirstEntry];
   }
+  return stop;
+}
+
+function updateCounters(words: Int32Array, first: number, stop: number): void {
+  for (let span = first; span < stop; span += Span.Words) {
+    const address = words[span + Span.Leaf] + words[span + Span.FirstSlot];
+    const entry = words[span + Span.FirstEntry];
+    const old = words[span + Span.OldEntry];
+    if (entry < 0) countEntry(words, address, ~entry);
+    if (old < 0) uncountEntry(words, address, ~old);
+  }
+}
+
+function updateLeaves(heap: Heap, first: number, stop: number): void {
+  const words = heap.words;
   for (let span = first; span < stop; span += Span.Words) {
     const leaf = words[span + Span.Leaf];
     if (leaf !== 0)
@@ -109,6 +120,13 @@ function applySingles(heap: Heap, first: number, end: number): number {
         words[span + Span.FirstEntry],
       );
   }
+}
+
+/** Entries, counters and leaves have a loop each, so short that the cache misses overlap. Returns where it stopped. */
+function applySingles(heap: Heap, first: number, end: number): number {
+  const stop = swapEntries(heap.words, first, end);
+  updateCounters(heap.words, first, stop);
+  updateLeaves(heap, first, stop);
   return stop;
 }
 

@@ -73,13 +73,15 @@ export function countBits(words: Int32Array, bitmap: number, bit: number, endBit
 
 /** The first bit that differs from `skipped` (0 or -1); else `endBit`. */
 export function findBit(words: Int32Array, bitmap: number, bit: number, endBit: number, skipped: number): number {
-  let mask = bitsFrom(bit);
-  for (let wordBit = bit & ~31; wordBit < endBit; wordBit += 32) {
-    const found = (words[bitmap + (wordBit >> 5)] ^ skipped) & mask;
-    if (found !== 0) return Math.min(wordBit + 31 - Math.clz32(found & -found), endBit);
-    mask = -1;
+  let at = bitmap + (bit >> 5);
+  let found = (words[at] ^ skipped) & bitsFrom(bit);
+  if (found === 0) {
+    const end = bitmap + ((endBit + 31) >> 5);
+    at = sequenceEnd(words, at + 1, end, skipped, 0);
+    if (at === end) return endBit;
+    found = words[at] ^ skipped;
   }
-  return endBit;
+  return Math.min(((at - bitmap) << 5) + 31 - Math.clz32(found & -found), endBit);
 }
 
 /** Reads two tallies with each word, the nearest that JavaScript has to a vector. */

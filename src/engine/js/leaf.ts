@@ -1,7 +1,7 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import type { Heap } from "../heap.js";
 import { Entry, TreeNode } from "../layout.js";
-import { claimRun, countEntry, releaseRun, uncountEntry } from "./counters.js";
+import { claimRun, releaseRun } from "./counters.js";
 import { fillBits, fillWords, sequenceEnd } from "./kernels.js";
 import { markIdle } from "./tree.js";
 
@@ -13,12 +13,9 @@ function account(heap: Heap, leaf: number, populationDelta: number, residentDelt
   if (population === 0) markIdle(words, leaf);
 }
 
-/** For an entry that has just replaced `old`. */
+/** For an entry that has just replaced `old`. Its counters are the caller's to change. */
 export function accountForEntry(heap: Heap, leaf: number, slot: number, old: number, entry: number): void {
   const words = heap.words;
-  const address = leaf + slot;
-  if (entry < 0) countEntry(words, address, ~entry);
-  if (old < 0) uncountEntry(words, address, ~old);
   const tags = words[leaf + TreeNode.Tags];
   if (tags !== 0) heap.bytes[tags * 4 + slot] = 0;
   if ((old & entry) < 0) return;
