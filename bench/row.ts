@@ -27,7 +27,7 @@ export interface Trial {
 export interface Host {
   urlOf(path: string): string;
   readBytes(path: string): Promise<Uint8Array>;
-  /** The JavaScript heap, array buffers and wasm memories. */
+  /** The JavaScript heap and array buffers; in Node, wasm memories too. */
   usedBytes(): number;
 }
 

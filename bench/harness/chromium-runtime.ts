@@ -1,13 +1,14 @@
-import { readFile } from "node:fs/promises";
-import { createServer, type Server } from "node:http";
-import type { AddressInfo } from "node:net";
-import { type Browser, chromium } from "playwright-core";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import type { Browser, Page } from "playwright-core";
+import { launchChromium, serve } from "../../test/browser/harness.js";
+import { AS_BIND_LOADER, AS_BIND_MODULE } from "../rivals/as-bind-table.js";
+import { TRACE_FILE } from "../rows/address-space.js";
 import { bundleEntry, fromRoot } from "./prepare.js";
 import type { Runtime, Seat } from "./runtime.js";
 
+const ENTRY = "build/bench/page-entry.js";
 const IMPORTS = { miptail: "/dist/index.js", "miptail/streaming": "/dist/streaming.js" };
 const PAGE = `<!doctype html><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script>`;
-const SERVED_PATH = /^\/(dist|build\/bench|bench\/as-bind\/build|examples\/start)\/[\w-]+\.(js|wasm|trace)$/;
 
 /** Without cross-origin isolation a page's clock ticks every 100 µs. */
 const ISOLATION_HEADERS = {
@@ -15,47 +16,55 @@ const ISOLATION_HEADERS = {
   "Cross-Origin-Embedder-Policy": "require-corp",
 };
 
-function serve(): Promise<Server> {
-  const server = createServer(async ({ url = "" }, response) => {
-    const send = (type: string, body: string | Buffer): void =>
-      void response.writeHead(200, { ...ISOLATION_HEADERS, "Content-Type": type }).end(body);
-    if (url === "/") return send("text/html", PAGE);
-    const body = SERVED_PATH.test(url) ? await readFile(fromRoot(url)).catch(() => undefined) : undefined;
-    if (body) send(url.endsWith(".js") ? "text/javascript" : "application/octet-stream", body);
-    else response.writeHead(404).end();
+function siteFiles(): Record<string, string | Uint8Array> {
+  const built = readdirSync(fromRoot("dist")).filter((name) => name.endsWith(".js"));
+  const paths = [ENTRY, TRACE_FILE, AS_BIND_LOADER, AS_BIND_MODULE, ...built.map((name) => `dist/${name}`)];
+  const files = paths
+    .filter((path) => existsSync(fromRoot(path)))
+    .map((path) => [`/${path}`, readFileSync(fromRoot(path))]);
+  return { "/index.html": PAGE, ...Object.fromEntries(files) };
+}
+
+/** A page's own figure for its memory leaves these out. */
+async function wasmMemoryBytes(page: Page): Promise<number> {
+  const session = await page.context().newCDPSession(page);
+  const prototype = await session.send("Runtime.evaluate", { expression: "WebAssembly.Memory.prototype" });
+  const { objects } = await session.send("Runtime.queryObjects", {
+    prototypeObjectId: prototype.result.objectId ?? "",
   });
-  return new Promise((resolve, reject) => server.once("error", reject).listen(0, "127.0.0.1", () => resolve(server)));
+  const { result } = await session.send("Runtime.callFunctionOn", {
+    objectId: objects.objectId,
+    functionDeclaration: "function () { return this.reduce((sum, memory) => sum + memory.buffer.byteLength, 0); }",
+  });
+  await session.detach();
+  return result.value;
 }
 
 /** Each context gets a renderer process of its own. */
-async function openSeat(browser: Browser, origin: string): Promise<Seat> {
+async function openSeat(browser: Browser, url: string): Promise<Seat> {
   const context = await browser.newContext();
   const page = await context.newPage();
-  await page.goto(origin);
+  await page.goto(url);
+  const call: Seat["call"] = (method, ...values) =>
+    page.evaluate(`import("/${ENTRY}").then((entry) => entry.call(${JSON.stringify({ method, values })}))`);
   return {
-    call: (method, ...values) =>
-      page.evaluate(
-        `import("/build/bench/page-entry.js").then((entry) => entry.call(${JSON.stringify({ method, values })}))`,
-      ),
+    call,
+    heldBytes: async () => (await call("heldBytes")) + (await wasmMemoryBytes(page)),
     close: () => context.close(),
   };
 }
 
 export async function startChromium(): Promise<Runtime> {
   await bundleEntry("page-entry");
-  const browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM_PATH ?? "/usr/bin/chromium",
-    args: ["--js-flags=--expose-gc", "--enable-precise-memory-info"],
-  });
-  const server = await serve();
-  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
+  const browser = await launchChromium(["--js-flags=--expose-gc", "--enable-precise-memory-info"]);
+  const site = await serve(siteFiles(), ISOLATION_HEADERS);
   return {
     kind: "chromium",
     name: `Chromium ${browser.version()}`,
-    openSeat: () => openSeat(browser, origin),
+    openSeat: () => openSeat(browser, site.url),
     async close() {
       await browser.close();
-      server.close();
+      await site.close();
     },
   };
 }

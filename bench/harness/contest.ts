@@ -43,6 +43,14 @@ function scheduleFor(row: Row, schedule: Schedule): Schedule {
   return { ...schedule, launches: 3 * schedule.launches, rounds: 1 };
 }
 
+function compareAnswers(row: Row, answers: readonly number[]): void {
+  if (new Set(answers).size === 1) return;
+  const lines = contestantsOf(row).map(
+    (contestant, index) => `  ${(answers[index] >>> 0).toString(16).padStart(8, "0")}  ${CONTESTANT_NAMES[contestant]}`,
+  );
+  throw new Error([`${row.id}: the answers differ`, ...lines].join("\n"));
+}
+
 async function launch(
   runtime: Runtime,
   row: Row,
@@ -50,46 +58,36 @@ async function launch(
   { rounds, warmUpMs, roundMs }: Schedule,
   isFirst: boolean,
 ): Promise<void> {
-  const seats = new Map<Entry, Seat>();
-  /** One contestant works at a time. */
-  const inTurn = async (work: (seat: Seat, entry: Entry) => Promise<unknown>, firstIndex = 0): Promise<void> => {
-    for (let turn = 0; turn < entries.length; turn++) {
-      const entry = entries[(firstIndex + turn) % entries.length];
-      const seat = seats.get(entry) ?? (await runtime.openSeat());
-      seats.set(entry, seat);
-      await work(seat, entry).catch((cause: Error) => {
-        throw new Error(`${row.id}, ${CONTESTANT_NAMES[entry.contestant]}: ${cause.message}`, { cause });
-      });
-    }
-  };
-  const compareAnswers = async (): Promise<void> => {
-    const answers = new Map<string, number>();
-    await inTurn(async (seat, { contestant }) => answers.set(CONTESTANT_NAMES[contestant], await seat.call("answer")));
-    if (new Set(answers.values()).size === 1) return;
-    const list = [...answers].map(([name, answer]) => `\n  ${(answer >>> 0).toString(16).padStart(8, "0")}  ${name}`);
-    throw new Error(`${row.id}: the answers differ${list.join("")}`);
+  const seats = await Promise.all(entries.map(() => runtime.openSeat()));
+  type Work<Value> = (seat: Seat, entry: Entry) => Promise<Value>;
+  const ask = <Value>(index: number, work: Work<Value>): Promise<Value> =>
+    work(seats[index], entries[index]).catch((cause: Error) => {
+      throw new Error(`${row.id}, ${CONTESTANT_NAMES[entries[index].contestant]}: ${cause.message}`, { cause });
+    });
+  /** For what is not timed. */
+  const atOnce = <Value>(work: Work<Value>): Promise<Value[]> => Promise.all(seats.map((_, index) => ask(index, work)));
+  /** One contestant works at a time, and each round is opened by the next. */
+  const inTurn = async (work: Work<unknown>): Promise<void> => {
+    const first = entries[0].rounds.length;
+    for (let turn = 0; turn < seats.length; turn++) await ask((first + turn) % seats.length, work);
   };
 
   try {
-    await inTurn((seat, { contestant }) => seat.call("setUp", row.id, contestant));
+    await atOnce((seat, { contestant }) => seat.call("setUp", row.id, contestant));
     // Otherwise answers are taken after the timing, from the optimised code that was timed.
     const answersFirst = row.hasHistory || rounds === 0;
-    if (answersFirst) await compareAnswers();
+    if (answersFirst) compareAnswers(row, await atOnce((seat) => seat.call("answer")));
     if (rounds === 0) return;
     if (row.measure !== "first-run") await inTurn((seat) => seat.call("warmUp", warmUpMs));
     for (let round = 0; round < rounds; round++) {
-      await inTurn(
-        async (seat, entry) => entry.rounds.push(await seat.call("round", roundMs)),
-        entries[0].rounds.length,
-      );
+      await inTurn(async (seat, entry) => entry.rounds.push(await seat.call("round", roundMs)));
     }
     if (!isFirst) return;
-    await inTurn(async (seat, entry) => {
-      entry.heldBytes = await seat.call("heldBytes");
-    });
-    if (!answersFirst) await compareAnswers();
+    const heldBytes = await atOnce((seat) => seat.heldBytes());
+    for (const [index, entry] of entries.entries()) entry.heldBytes = heldBytes[index];
+    if (!answersFirst) compareAnswers(row, await atOnce((seat) => seat.call("answer")));
   } finally {
-    await Promise.all([...seats.values()].map((seat) => seat.close()));
+    await Promise.all(seats.map((seat) => seat.close()));
   }
 }
 

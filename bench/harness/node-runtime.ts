@@ -9,18 +9,20 @@ function openSeat(entryFile: string): Seat {
     child.once("exit", (code, signal) => resolve(signal ?? `code ${code}`));
     child.on("error", (error) => resolve(error.message));
   });
-  return {
+  const seat: Seat = {
     call: (method, ...values) =>
       new Promise((resolve, reject) => {
         child.once("message", ({ value }: { value: never }) => resolve(value));
         ended.then((cause) => reject(new Error(`its process ended with ${cause}`)));
         child.send({ method, values });
       }),
+    heldBytes: () => seat.call("heldBytes"),
     async close() {
       child.kill();
       await ended;
     },
   };
+  return seat;
 }
 
 export async function startNode(): Promise<Runtime> {

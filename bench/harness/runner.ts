@@ -25,7 +25,7 @@ function collectGarbage(): void {
 export class Runner {
   readonly #host: Host;
   /** Takes every result, so that none can be optimised away. */
-  readonly #sink = new Float64Array(1);
+  readonly #sink = [0];
   #row!: Row;
   #inputs: unknown;
   #trial!: Trial;
@@ -83,7 +83,7 @@ export class Runner {
   }
 
   #run(count: number): void {
-    for (let run = 0; run < count; run++) this.#sink[0] += this.#trial.run(this.#step++);
+    for (let run = 0; run < count; run++) this.#sink[0] = this.#trial.run(this.#step++);
   }
 
   #time(durationMs: number): Round {

@@ -6,6 +6,8 @@ export interface Seat {
     method: Method,
     ...values: Parameters<Runner[Method]>
   ): Promise<Awaited<ReturnType<Runner[Method]>>>;
+  /** The runner's figure, and whatever the runtime hides from it. */
+  heldBytes(): Promise<number>;
   close(): Promise<void>;
 }
 

@@ -9,6 +9,7 @@ import { markdownReport } from "./tables.js";
 
 const PAGE = "docs/performance.md";
 const CHART = "docs/images/benchmark.svg";
+const CHART_LINK = "![Time for one operation, for miptail and its rivals](images/benchmark.svg)";
 
 export function describeMachine(runtime: Runtime): string {
   const processor = cpus()[0]?.model.trim() ?? "an unknown processor";
@@ -23,8 +24,10 @@ export function writeDocs(results: readonly RowResult[], runtime: Runtime, comma
   if (start < 0 || end < start) throw new Error(`${PAGE} must have ${opening} and then ${closing}`);
   const machine = describeMachine(runtime);
   const report = markdownReport(results, `From \`${command}\`, with ${machine}.`);
-  writeFileSync(fromRoot(PAGE), `${page.slice(0, start)}${opening}\n${report}\n\n${page.slice(end)}`);
-  if (runtime.kind !== "node") return [PAGE];
+  const hasChart = runtime.kind === "node";
+  const chart = hasChart ? `${CHART_LINK}\n\n` : "";
+  writeFileSync(fromRoot(PAGE), `${page.slice(0, start)}${opening}\n${chart}${report}\n\n${page.slice(end)}`);
+  if (!hasChart) return [PAGE];
   mkdirSync(fromRoot("docs/images"), { recursive: true });
   writeFileSync(fromRoot(CHART), drawChart(results, machine));
   return [PAGE, CHART];

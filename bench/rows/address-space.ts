@@ -7,6 +7,8 @@ import { defineRow, type EngineName, type Host, onBothEngines, type Row, type Tr
 import { type Binds, createSparseBuffer, type Translator } from "../scene.js";
 import { bulkLookups, inLoop, LOOKUPS_PER_RUN, OFFSET_SETS, singleLookups } from "./lookups.js";
 
+export const TRACE_FILE = "examples/start/node-compiler.trace";
+
 const RAM_BYTES = 2 ** 36;
 
 /** The operations up to a checkpoint, and what the kernel had mapped there. An unmap has the memory offset -1. */
@@ -19,7 +21,7 @@ async function readTrace(host: Host): Promise<Stretch[]> {
   const stretches: Stretch[] = [];
   let binds: number[] = [];
   let ramOffset = 0;
-  for (const step of parseTrace(decodeTrace(await host.readBytes("examples/start/node-compiler.trace")))) {
+  for (const step of parseTrace(decodeTrace(await host.readBytes(TRACE_FILE)))) {
     if (step.kind === "expect") {
       stretches.push({ binds: Float64Array.from(binds), mapped: step.ranges });
       binds = [];

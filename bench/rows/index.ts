@@ -6,12 +6,14 @@ import { LOOKUP_ROWS } from "./lookups.js";
 import { SCALING_ROWS } from "./scaling.js";
 import { SCAN_ROWS } from "./scans.js";
 import { START_UP_ROWS } from "./start-up.js";
+import { STREAMING_ROWS } from "./streaming.js";
 
 export const ROWS: readonly Row[] = [
   ...LOOKUP_ROWS,
   ...BIND_ROWS,
   ...SCAN_ROWS,
   TRACE_ROW,
+  ...STREAMING_ROWS,
   ...HUGE_LOOKUP_ROWS,
   ...SCALING_ROWS,
   ...START_UP_ROWS,
