@@ -1,4 +1,4 @@
-// A device with one object of each sort, each made at its first use, and a picture of what a user can see of it.
+// A device with one object of each sort, each made at its first use.
 import * as vk from "miptail";
 
 export const BLOCK = 65536;
@@ -59,6 +59,7 @@ const MAKERS = {
     w.device.allocateMemory({ allocationSize: BLOCK, memoryTypeIndex: 1, pNext: importInfo(w.guestRam) }),
   buffer: (w) => w.device.createBuffer({ flags: RESIDENCY, size: 8 * BLOCK }),
   otherBuffer: (w) => MAKERS.buffer(w),
+  tracker: (w) => w.buffer.trackChanges(),
   /** Blocks are 128×128, so level 0 has 3×3, level 1 has 2×2, and level 2 is the tail: 14 for each layer. */
   image: (w) => image(w, { extent: { width: 300, height: 300 }, mipLevels: 3, arrayLayers: 2 }),
   /** Blocks are 32×32×16. */
@@ -89,12 +90,18 @@ function destroy(device, object) {
 }
 
 export class World {
+  #made = {};
   #stranger;
 
   constructor(makeDevice, options = {}) {
     this.makeDevice = makeDevice;
     this.options = options;
     this.device = makeDevice(options);
+  }
+
+  /** The name of one of the device's objects, or of its batch. */
+  nameOf(value) {
+    return Object.keys(this.#made).find((name) => this.#made[name] === value && (value.handle || name === "batch"));
   }
 
   /** Such an object, of another device. */
@@ -117,19 +124,10 @@ export class World {
     this.device.signalSemaphore({ semaphore: this.gate, value: 1 });
   }
 
-  /** The stats, and each object with its bindings, tags and signal state. */
-  snapshot() {
-    const { device } = this;
-    const deviceIndices = [...Array(this.options.physicalDeviceCount ?? 1).keys()];
-    const describe = (object) => {
-      if (object?.kind) return deviceIndices.map((at) => [object.bindings(0, undefined, at), object.getTag(0, at)]);
-      if (object?.constructor.name === "Fence") return device.getFenceStatus(object);
-      if (object && (object === this.made.timeline || object === this.made.gate))
-        return `${device.getSemaphoreCounterValue(object)}`;
-      return object;
-    };
-    const objects = Array.from({ length: 24 }, (_, handle) => describe(device.fromHandle(handle)));
-    return JSON.stringify([device.getStats(), objects]);
+  /** All of the device's state, waiting batches and the next handle included. */
+  snapshot({ contents = false } = {}) {
+    const state = Buffer.from(vk.saveState(this.device, { contents })).toString("latin1");
+    return JSON.stringify(this.device.getStats()) + state;
   }
 
   close() {
@@ -137,14 +135,12 @@ export class World {
     this.#stranger?.close();
   }
 
-  made = {};
-
   static {
     for (const [name, make] of Object.entries(MAKERS)) {
       Object.defineProperty(World.prototype, name, {
         get() {
-          this.made[name] ??= make(this);
-          return this.made[name];
+          this.#made[name] ??= make(this);
+          return this.#made[name];
         },
       });
     }
