@@ -1,3 +1,5 @@
+export { deepZoomSource } from "./sources/deep-zoom-source.js";
+export { imageSource, type SourceImage } from "./sources/image-source.js";
 export { TileCache } from "./tile-cache.js";
 export type * from "./types.js";
 export type { VirtualTexture } from "./virtual-texture.js";

@@ -52,6 +52,11 @@ export class TileCache<Data = unknown> {
   readonly border: number;
   /** The engine that loaded. */
   readonly engine: EngineKind;
+  /**
+   * Tells an adapter that it must clear its indirection textures.
+   * @internal
+   */
+  resetCount = 0;
   /** Null once it is destroyed. */
   #state: CacheState | null;
 
@@ -168,6 +173,7 @@ export class TileCache<Data = unknown> {
       residency.release(texture);
       tables.clear(texture);
     }
+    this.resetCount++;
     loader.forget(0, FEEDBACK_ID_LIMIT);
   }
 
