@@ -8,10 +8,10 @@ import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
 import { assertLive, assertMutable } from "../guards.js";
 import {
+  areResident,
   bindingsOf,
   blocksTouched,
   findOffset,
-  isRangeResident,
   probe,
   residentBytes,
   tableAt,
@@ -21,6 +21,12 @@ import { setTags } from "../resource/tags.js";
 import { openTracker } from "../resource/tracker.js";
 import type { ResourceState } from "../state.js";
 import type { Binding, ChangeTracker } from "./types.js";
+
+/** Infinity for `VK_WHOLE_SIZE`. */
+function sizeOf(size: unknown): number {
+  const isPlain = typeof size === "number" && size >= 0 && size <= Number.MAX_SAFE_INTEGER && Math.floor(size) === size;
+  return isPlain ? size : readSizeOrWhole(size, "size");
+}
 
 /** For an offset that has failed the fast test: its value, or -1 if it is outside the resource. */
 function insideOrNone(resource: ResourceState, offset: unknown): number {
@@ -84,19 +90,23 @@ export abstract class Resource {
 
   /** Whether the range is inside the resource and all of it is resident. */
   isRangeResident(offset: VkDeviceSize, size: VkDeviceSize, deviceIndex = 0): boolean {
+    // Small enough to be inlined, and it passes on block indices: a byte offset would be boxed.
     const resource = this.#state;
-    return isRangeResident(resource, this.#table(deviceIndex), this.#inside(offset), size);
+    const table = this.#table(deviceIndex);
+    const start = this.#inside(offset);
+    const length = sizeOf(size);
+    const end = length === Number.POSITIVE_INFINITY ? resource.sizeBytes : start + length;
+    if (start < 0 || end > resource.sizeBytes) return false;
+    const { blocksPerByte } = resource;
+    return (
+      length === 0 || areResident(resource, table, Math.floor(start * blocksPerByte), Math.ceil(end * blocksPerByte))
+    );
   }
 
   /** How many bytes of the range are resident. The default is the whole resource. */
   residentBytes(offset: VkDeviceSize = 0, size: VkDeviceSize = VK_WHOLE_SIZE, deviceIndex = 0): number {
     const resource = this.#state;
-    return residentBytes(
-      resource,
-      tableAt(resource, deviceIndex),
-      probe(resource, offset),
-      readSizeOrWhole(size, "size"),
-    );
+    return residentBytes(resource, tableAt(resource, deviceIndex), probe(resource, offset), sizeOf(size));
   }
 
   /** The first resident offset at or after this one, or -1. */
@@ -120,7 +130,7 @@ export abstract class Resource {
   /** The blocks that the range touches, as longest runs, in order and with the holes. The default is the whole resource. */
   bindings(offset: VkDeviceSize = 0, size: VkDeviceSize = VK_WHOLE_SIZE, deviceIndex = 0): Binding[] {
     const resource = this.#state;
-    const range = blocksTouched(resource, probe(resource, offset), readSizeOrWhole(size, "size"));
+    const range = blocksTouched(resource, probe(resource, offset), sizeOf(size));
     return bindingsOf(resource, tableAt(resource, deviceIndex), range);
   }
 
@@ -133,7 +143,7 @@ export abstract class Resource {
   setTag(offset: VkDeviceSize, size: VkDeviceSize, tag: number, deviceIndex = 0): void {
     const resource = assertLive(this.#state);
     assertMutable(resource.device);
-    const [start, length] = [readSize(offset, "offset"), readSizeOrWhole(size, "size")];
+    const [start, length] = [readSize(offset, "offset"), sizeOf(size)];
     const need = `the range must lie in the resource's ${resource.sizeBytes} bytes`;
     if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", start, need);
     if (Number.isFinite(length) && start + length > resource.sizeBytes) fail("MIPTAIL-tag-range", "size", length, need);

@@ -4,7 +4,7 @@ import { Entry } from "../../engine/layout.js";
 import { tableOf } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { entryOf } from "../../engine/table-reader.js";
-import { failType, readDeviceIndex, readProbe, readSizeOrWhole, typedArrayName } from "../../validation/arguments.js";
+import { failType, readDeviceIndex, readProbe, typedArrayName } from "../../validation/arguments.js";
 import { fail, outOfTableMemory } from "../../validation/errors.js";
 import type { Binding } from "../api/types.js";
 import { assertLive } from "../guards.js";
@@ -56,21 +56,12 @@ export function blocksTouched(resource: ResourceState, offset: number, size: num
     : { firstBlock: 0, endBlock: 0 };
 }
 
-export function isRangeResident(
-  resource: ResourceState,
-  table: number,
-  offset: number,
-  sizeArgument: unknown,
-): boolean {
-  const size = readSizeOrWhole(sizeArgument, "size");
-  const end = size === Number.POSITIVE_INFINITY ? resource.sizeBytes : offset + size;
-  if (!(offset >= 0 && offset < resource.sizeBytes && end <= resource.sizeBytes)) return false;
-  if (end === offset) return true;
-  if ((entryAt(resource, table, offset) & entryAt(resource, table, end - 1)) >= 0) return false;
-  const firstInner = blockOf(resource, offset) + 1;
-  const lastBlock = blockOf(resource, end - 1);
+/** An access that straddles two blocks, the usual case, is answered without the engine. */
+export function areResident(resource: ResourceState, table: number, firstBlock: number, endBlock: number): boolean {
+  const { words } = resource.heap;
+  if ((entryOf(words, table, firstBlock) & entryOf(words, table, endBlock - 1)) >= 0) return false;
   return (
-    firstInner >= lastBlock || resource.device.engine.findResidency(table, firstInner, lastBlock, Skip.Resident) < 0
+    endBlock - firstBlock <= 2 || resource.device.engine.findResidency(table, firstBlock, endBlock, Skip.Resident) < 0
   );
 }
 
