@@ -4,7 +4,7 @@
 export type VkDeviceSize = number | bigint;
 
 /** A list of 32-bit values. */
-export type Uint32List = readonly number[] | Uint32Array;
+export type Uint32Values = readonly number[] | Uint32Array;
 
 /** The head of a struct that is passed on its own: `sType` is checked if it is given. */
 export interface Extensible<Next = never> {
@@ -60,7 +60,7 @@ export interface VkImageSubresourceLayers {
 export interface SharingInfo {
   sharingMode?: number;
   queueFamilyIndexCount?: number;
-  pQueueFamilyIndices?: Uint32List | null;
+  pQueueFamilyIndices?: Uint32Values | null;
 }
 
 /** Describes a buffer. */
@@ -112,7 +112,7 @@ export interface VkMemoryAllocateInfo extends Extensible<VkMemoryAllocateFlagsIn
 /** Chooses, for each device, the memory instance that a buffer is bound to. */
 export interface VkBindBufferMemoryDeviceGroupInfo extends Chained {
   deviceIndexCount?: number;
-  pDeviceIndices?: Uint32List | null;
+  pDeviceIndices?: Uint32Values | null;
 }
 
 /** As for a buffer, or with N × N rectangles: number i × N + j puts a part of device i's image on instance j. */

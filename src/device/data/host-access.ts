@@ -11,6 +11,16 @@ import { Access, hasPeerAccess, openOperand } from "./operand.js";
 import { imageMove, linearPlacement, type Move } from "./placement.js";
 import { transfer } from "./transfer.js";
 
+/** Up to here a loop beats making a view. */
+const MOST_LOOPED_BYTES = 32;
+/** The two arrays of a small access may overlap, so its bytes pass through here. */
+const bounce = /* @__PURE__ */ new Uint8Array(MOST_LOOPED_BYTES);
+
+function loopBytes(from: Uint8Array, fromOffset: number, to: Uint8Array, toOffset: number, count: number): void {
+  for (let index = 0; index < count; index++) bounce[index] = from[fromOffset + index];
+  for (let index = 0; index < count; index++) to[toOffset + index] = bounce[index];
+}
+
 /** An access within one page of live memory, which needs no plan. False leaves it to `accessArray`. */
 function tryOnePage(
   resource: ResourceState,
@@ -31,9 +41,17 @@ function tryOnePage(
   if ((offset & (contents.pageBytes - 1)) + count > contents.pageBytes || !(count > 0)) return false;
   if (!(resource.flags & SPARSE_RESIDENCY || resource.isBound)) openOperand(resource, deviceIndex, access);
   const memoryOffset = (~entry - instance.firstBlock) * blockBytes + (offset & (blockBytes - 1));
-  contents.assertAttached("buffer");
-  if (access === Access.Read) contents.read(memoryOffset, bytes, 0, count);
-  else contents.write(memoryOffset, bytes, 0, count);
+  const ram = contents.importedBytes;
+  if (ram && ram.length < instance.memory.allocationSize) return false;
+  if (ram && count <= MOST_LOOPED_BYTES) {
+    if (access === Access.Read) loopBytes(ram, memoryOffset, bytes, 0, count);
+    else loopBytes(bytes, 0, ram, memoryOffset, count);
+    return true;
+  }
+  const view = contents.viewAt(memoryOffset, count, access === Access.Write);
+  if (typeof view === "number") bytes.fill(0);
+  else if (access === Access.Read) bytes.set(view);
+  else view.set(bytes);
   return true;
 }
 

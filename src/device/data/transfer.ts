@@ -69,23 +69,23 @@ function walk(
 }
 
 /** The bytes of a piece within one page, or the value that they all read as. */
-function viewOf(side: Side, offset: number, count: number, written?: Uint8Array): Uint8Array | number {
+function viewOf(side: Side, offset: number, count: number, isWriting: boolean): Uint8Array | number {
   if (!side.resource) return side.bytes.subarray(offset, offset + count);
   const { resource } = side;
   const entry = entryAt(resource, side.table, offset);
   const instance = instanceOf(side, entry);
   if (!instance) return resource.device.config.sparseProperties.residencyNonResidentStrict ? 0 : JUNK_BYTE;
   const memoryOffset = (~entry - instance.firstBlock) * resource.blockBytes + (offset & (resource.blockBytes - 1));
-  const bytes = written ?? new Uint8Array(count);
-  if (written) instance.contents.write(memoryOffset, bytes, 0, count);
-  else instance.contents.read(memoryOffset, bytes, 0, count);
-  return bytes;
+  const view = instance.contents.viewAt(memoryOffset, count, isWriting);
+  return typeof view === "number" ? 0 : view;
 }
 
+/** Zeros that go to a page that was never written leave it so. */
 function store(side: Side, offset: number, count: number, value: Uint8Array | number): void {
-  const bytes = typeof value === "number" ? new Uint8Array(count).fill(value) : value;
-  if (side.resource) viewOf(side, offset, count, bytes);
-  else side.bytes.set(bytes, offset);
+  const target = viewOf(side, offset, count, value !== 0);
+  if (typeof target === "number") return;
+  if (typeof value === "number") target.fill(value);
+  else target.set(value);
 }
 
 /** Checks all that is touched, then moves it. The result is as if all of the source had been read first. */
@@ -103,8 +103,8 @@ export function transfer(sides: readonly [source: Side, destination: Side], move
       if (!instance) return true;
       const { contents, memory } = instance;
       stores.add(memory.mapping || contents.isImported ? null : instance);
-      const mayBeDetached = contents.isImported;
-      return mayBeDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
+      const isDetached = (contents.importedBytes?.length ?? memory.allocationSize) < memory.allocationSize;
+      return isDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
     };
     for (const { counts, places } of moves) {
       walk(side, places[index], counts, isSuspect, (x, y, z, mostBytes) => {
@@ -131,7 +131,7 @@ export function transfer(sides: readonly [source: Side, destination: Side], move
         pieceBytes(source, from, x, fromOffset),
         pieceBytes(destination, to, x, toOffset),
       );
-      const value = viewOf(source, fromOffset, count);
+      const value = viewOf(source, fromOffset, count, false);
       if (mayOverlap) staged.push([toOffset, count, typeof value === "number" ? value : new Uint8Array(value)]);
       else store(destination, toOffset, count, value);
       return count;
