@@ -19,6 +19,8 @@ const USAGE = `usage: npm run bench -- [FILTER...] [--quick | --check] [--write]
 rows: ${ROWS.map(({ id }) => id).join(", ")}`;
 
 const FULL: Schedule = { launches: 3, rounds: 3, warmUpMs: 200, roundMs: 40 };
+/** A page costs more to start than a process. */
+const FULL_IN_CHROMIUM: Schedule = { ...FULL, launches: 2, rounds: 4 };
 const QUICK: Schedule = { launches: 1, rounds: 3, warmUpMs: 150, roundMs: 30 };
 const CHECK: Schedule = { launches: 1, rounds: 0, warmUpMs: 0, roundMs: 0 };
 
@@ -49,7 +51,7 @@ function showProgress(text: string): void {
 }
 
 async function runRows(runtime: Runtime, { rows, check, quick = false }: Options): Promise<RowResult[]> {
-  const schedule = check ? CHECK : quick ? QUICK : FULL;
+  const schedule = check ? CHECK : quick ? QUICK : runtime.kind === "node" ? FULL : FULL_IN_CHROMIUM;
   const results: RowResult[] = [];
   for (const [index, row] of rows.entries()) {
     const place = `[${index + 1}/${rows.length}] ${row.id}`;

@@ -3,6 +3,9 @@ import type { RowResult } from "../harness/contest.js";
 import { CONTESTANT_NAMES, type Contestant } from "../row.js";
 import { formatTime } from "./format.js";
 
+/** The one row that is drawn though it is not in the geometric mean. */
+const FRAME_ROW_ID = "stream-frame";
+
 const COLUMNS = 2;
 const MARGIN = 28;
 const GUTTER = 36;
@@ -74,7 +77,9 @@ function drawPanel({ row, figures }: RowResult, left: number, top: number): stri
 
 export function drawChart(results: readonly RowResult[], caption: string): string {
   // Panels of like height sit side by side.
-  const panels = results.filter(({ row }) => row.meanEntry).sort((a, b) => b.figures.size - a.figures.size);
+  const panels = results
+    .filter(({ row }) => row.meanEntry || row.id === FRAME_ROW_ID)
+    .sort((a, b) => b.figures.size - a.figures.size);
   const shapes: string[] = [];
   let top = HEAD_HEIGHT;
   for (let first = 0; first < panels.length; first += COLUMNS) {
