@@ -36,21 +36,22 @@ function chargeOf(
   };
 }
 
-/** The first block of each instance. */
+/** The first block of each instance. Each but the last holds its room while the later ones look for theirs. */
 function findRoom({ addressSpace }: DeviceState, instanceMask: number, blockCount: number): Map<number, number> {
   const firstBlocks = new Map<number, number>();
-  const taken: BlockRange[] = [];
+  const devices = bitsOf(instanceMask);
+  const held: BlockRange[] = [];
   try {
-    for (const deviceIndex of bitsOf(instanceMask)) {
+    for (const deviceIndex of devices) {
       const firstBlock = addressSpace.findRoom(blockCount);
       if (firstBlock < 0)
         throw outOfDeviceMemory(`the physical address space has no free range of ${blockCount} blocks`);
-      firstBlocks.set(deviceIndex, firstBlock);
-      taken.push({ firstBlock, endBlock: firstBlock + blockCount });
-      addressSpace.insert(taken[taken.length - 1] as MemoryInstance);
+      if (firstBlocks.set(deviceIndex, firstBlock).size === devices.length) break;
+      held.push({ firstBlock, endBlock: firstBlock + blockCount });
+      addressSpace.insert(held[held.length - 1] as MemoryInstance);
     }
   } finally {
-    for (const range of taken) addressSpace.remove(range as MemoryInstance);
+    for (const range of held) addressSpace.remove(range as MemoryInstance);
   }
   return firstBlocks;
 }

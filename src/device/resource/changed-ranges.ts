@@ -9,9 +9,13 @@ export class ChangedRanges {
     this.#maxRanges = maxRanges;
   }
 
+  get length(): number {
+    return this.#ranges.length;
+  }
+
   add(firstBlock: number, endBlock: number): void {
     this.#ranges.push({ firstBlock, endBlock });
-    if (this.#ranges.length > 2 * this.#maxRanges) this.#ranges = this.take();
+    if (this.length > 2 * this.#maxRanges) this.#ranges = this.take();
   }
 
   /** In order, merged, and joined across the narrowest gaps until at most `maxRanges` are left. */
