@@ -1,18 +1,13 @@
 // The example's AssemblyScript guest, from each engine to the other.
-import { beforeAll, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { compileGuest, runScenario } from "../../examples/emulator/scenario.js";
-
-let guest;
-beforeAll(async () => {
-  guest = await compileGuest();
-}, 120_000);
 
 it.each([
   ["wasm", "js"],
   ["js", "wasm"],
-])("the guest faults, is put right, and goes on after a save on %s and a restore on %s", (first, second) => {
+])("the guest faults, is put right, and goes on after a save on %s and a restore on %s", async (first, second) => {
   const log = [];
-  const sums = runScenario(guest, [first, second], (line) => log.push(line));
+  const sums = runScenario(await compileGuest(), [first, second], (line) => log.push(line));
   // The source crosses a page after 512 words; the target after 256 and 768.
   expect(log).toEqual([
     "missing page at 0x100000000",

@@ -19,7 +19,7 @@ export const HANDLES = {
   fence: 12, signaledFence: 13, destroyed: 14,
 };
 
-export const RICH_OPTIONS = {
+const RICH_OPTIONS = {
   sparseBlockSize: PAGE,
   physicalDeviceCount: 2,
   metadataAspect: true,
@@ -39,8 +39,7 @@ export const RICH_OPTIONS = {
   peerMemoryFeatures: (heapIndex, local) => (heapIndex === 0 && local === 1 ? 3 : 15),
 };
 
-/** With `hasContents` false no byte is written, which keeps the state short. */
-export function buildRichDevice(makeDevice, hasContents = true) {
+export function buildRichDevice(makeDevice) {
   const device = makeDevice(RICH_OPTIONS);
   const [first, second] = [0, 1].map((index) => device.getDeviceQueue(1, index));
   const guestRam = new Uint8Array(3 * PAGE);
@@ -82,10 +81,8 @@ export function buildRichDevice(makeDevice, hasContents = true) {
   space.setTag(1023 * PAGE, 2 * PAGE, 0x81);
   space.setTag(2 ** 46 + 2 * PAGE, PAGE, 3);
   const view = device.mapMemory(mapped, 16);
-  if (hasContents) {
-    view[PAGE - 7] = 0x77;
-    guestRam.set([1, 2, 3], 2 * PAGE + 5);
-  }
+  view[PAGE - 7] = 0x77;
+  guestRam.set([1, 2, 3], 2 * PAGE + 5);
 
   const batch = device.createBindBatch({ ordered: true });
   batch.bind(space, 50 * PAGE, 2 * PAGE, local, 0);

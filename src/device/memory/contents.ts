@@ -9,13 +9,13 @@ interface Window {
   readonly isCallers: boolean;
 }
 
-export function isZero(bytes: Uint8Array): boolean {
-  const { length } = bytes;
-  if (length === 0 || bytes[0] !== 0) return length === 0;
-  const view = new DataView(bytes.buffer, bytes.byteOffset, length);
-  let at = 0;
-  for (; at + 8 <= length; at += 8) if ((view.getInt32(at, true) | view.getInt32(at + 4, true)) !== 0) return false;
-  for (; at < length; at++) if (bytes[at] !== 0) return false;
+export function isZero(bytes: Uint8Array, start = 0, end: number = bytes.length): boolean {
+  let at = start;
+  // Most pages that hold something show it at once. Only the others are worth a view that reads words.
+  for (const headEnd = Math.min(start + 16, end); at < headEnd; at++) if (bytes[at] !== 0) return false;
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
+  for (; at + 8 <= end; at += 8) if ((view.getInt32(at, true) | view.getInt32(at + 4, true)) !== 0) return false;
+  for (; at < end; at++) if (bytes[at] !== 0) return false;
   return true;
 }
 

@@ -22,24 +22,27 @@ function instancesOf(device: DeviceState): MemoryInstance[] {
 
 function writeInstance(writer: ByteWriter, { contents, memory }: MemoryInstance): void {
   contents.assertAttached(`device.fromHandle(${memory.handle})`);
-  const pages: Uint8Array[] = [];
-  let lastEnd = 0;
+  const pieces: Uint8Array[] = [];
+  let lastEndPage = 0;
+  let firstPage = 0;
   let endPage = 0;
   const endExtent = (): void => {
-    if (pages.length === 0) return;
-    writer.numbers(pages.length, endPage - pages.length - lastEnd);
-    for (const page of pages.splice(0)) writer.raw(page);
-    lastEnd = endPage;
+    if (endPage === firstPage) return;
+    writer.numbers(endPage - firstPage, firstPage - lastEndPage);
+    for (const piece of pieces.splice(0)) writer.raw(piece);
+    lastEndPage = endPage;
   };
   for (const [offset, bytes] of contents.writtenPages()) {
     const end = Math.min(bytes.length, memory.allocationSize - offset);
-    for (let at = 0; at < end; at += PAGE_BYTES) {
-      const page = bytes.subarray(at, Math.min(at + PAGE_BYTES, end));
-      if (isZero(page)) continue;
-      const pageIndex = (offset + at) / PAGE_BYTES;
-      if (pageIndex !== endPage) endExtent();
-      pages.push(page);
-      endPage = pageIndex + 1;
+    for (let start = 0, stop = 0; start < end; start = stop + PAGE_BYTES) {
+      for (stop = start; stop < end && !isZero(bytes, stop, Math.min(stop + PAGE_BYTES, end)); ) stop += PAGE_BYTES;
+      if (stop === start) continue;
+      if (offset + start !== endPage * PAGE_BYTES) {
+        endExtent();
+        firstPage = (offset + start) / PAGE_BYTES;
+      }
+      pieces.push(bytes.subarray(start, Math.min(stop, end)));
+      endPage = (offset + stop) / PAGE_BYTES;
     }
   }
   endExtent();
@@ -75,8 +78,8 @@ export function readContents(reader: ByteReader, device: DeviceState): SavedCont
 /** Pages that are zero already are only read, so RAM that the guest never touched still takes no room. */
 function clear(ram: Uint8Array, start: number, end: number): void {
   for (let at = start; at < end; at += 16 * PAGE_BYTES) {
-    const part = ram.subarray(at, Math.min(at + 16 * PAGE_BYTES, end));
-    if (!isZero(part)) part.fill(0);
+    const stop = Math.min(at + 16 * PAGE_BYTES, end);
+    if (!isZero(ram, at, stop)) ram.fill(0, at, stop);
   }
 }
 
