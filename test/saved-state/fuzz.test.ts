@@ -1,5 +1,5 @@
 // Mutated states with repaired checksums. Each is refused with an error of ours, or gives a sound device that can go on.
-// MIPTAIL_FUZZ_RUNS and MIPTAIL_SEED ask for a longer or another run. It restores a lot, so it uses the build.
+// MIPTAIL_FUZZ_RUNS and MIPTAIL_FUZZ_SEED ask for a longer or another run. It restores a lot, so it uses the build.
 import { expect, it } from "vitest";
 import * as vk from "../../dist/index.js";
 import { ENGINES } from "../support/engines.js";
@@ -8,7 +8,7 @@ import { expectConsistent, stateOf } from "../support/self-check.js";
 import { bodyOf, hexOf, sealed, tokensOf } from "./listing.js";
 
 const RUNS = Number(process.env.MIPTAIL_FUZZ_RUNS ?? 600);
-const SEED = Number(process.env.MIPTAIL_SEED ?? 1);
+const SEED = Number(process.env.MIPTAIL_FUZZ_SEED ?? 1);
 const EDGES = [10, 12, 16, 26, 31, 32, 40, 47, 52, 53, 64].map((bits) => 2n ** BigInt(bits));
 
 /** The second has no aliasing, so that its batches go through the rule on shared memory. */
