@@ -1,5 +1,5 @@
 // Compiles the wasm, embeds it, and bundles the package's code into dist/. build-types.ts adds the declarations.
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build, type OutputFile, type Plugin } from "esbuild";
 import { compileWasm, embedWasm } from "./compile-wasm.js";
@@ -50,11 +50,9 @@ async function convertToCjs(files: readonly OutputFile[]): Promise<void> {
 }
 
 await compileWasm("assembly/index.ts", "build/core.wasm");
-embedWasm("build/core.wasm", "compileCore", "src/engine/wasm/core.generated.ts", "CORE_BASE64");
-if (existsSync("assembly/streaming/index.ts")) {
-  await compileWasm("assembly/streaming/index.ts", "build/streaming.wasm");
-  embedWasm("build/streaming.wasm", "compileKernels", "src/streaming/kernels.generated.ts", "KERNELS_BASE64");
-}
+embedWasm("build/core.wasm", "compileCore", "src/engine/wasm/core.generated.ts");
+await compileWasm("assembly/streaming/index.ts", "build/streaming.wasm");
+embedWasm("build/streaming.wasm", "compileKernels", "src/streaming/kernels.generated.ts");
 
 const modules = await bundleEsm();
 mkdirSync("dist", { recursive: true });

@@ -46,7 +46,7 @@ export async function compileWasm(entry: string, outFile: string): Promise<void>
  * Writes a TypeScript file whose one function compiles the module. The bytes are in hex, which gzip and Brotli shrink
  * better than Base64, because a repeated run of bytes is always the same run of characters.
  */
-export function embedWasm(wasmFile: string, functionName: string, outFile: string, base64Name: string): void {
+export function embedWasm(wasmFile: string, functionName: string, outFile: string): void {
   const { version }: { version: string } = JSON.parse(readFileSync(COMPILER_MANIFEST, "utf8"));
   writeFileSync(
     outFile,
@@ -58,7 +58,6 @@ export function ${functionName}(): WebAssembly.Module {
   for (let at = 0; at < bytes.length; at++) bytes[at] = parseInt(hex.slice(at * 2, at * 2 + 2), 16);
   return new WebAssembly.Module(bytes);
 }
-export const ${base64Name}: string = "${readFileSync(wasmFile).toString("base64")}";
 `,
   );
 }

@@ -9,6 +9,7 @@ import { answerInChromium, answerOf, filesIn, testPages } from "./pages.js";
 import { bundleIn, createProject, run, writeFiles } from "./project.js";
 
 const MAX_GZIPPED_BYTES = 50_000;
+const SAVED_STATE_RULES = "MIPTAIL-saved-state-";
 
 let project: string;
 let browser: Awaited<ReturnType<typeof launchChromium>>;
@@ -46,7 +47,9 @@ function scriptOf(site) {
 
 describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
   test("its bundle runs in Chromium", async () => {
-    expect(await answerOf(visit, await bundle("main.mjs"))).toEqual(WITH_WASM);
+    const site = await bundle("main.mjs");
+    expect(scriptOf(site).includes(SAVED_STATE_RULES), "saved state is in it").toBe(true);
+    expect(await answerOf(visit, site)).toEqual(WITH_WASM);
   });
 
   test(`createDevice takes at most ${MAX_GZIPPED_BYTES} bytes gzipped, with the wasm and without what is unused`, async () => {
@@ -54,6 +57,7 @@ describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
     const gzippedBytes = gzipSync(script).length;
     console.log(`${name}: createDevice takes ${gzippedBytes} bytes gzipped`);
     expect(script.includes(readFileSync("dist/core.wasm").toString("hex")), "the wasm is in it").toBe(true);
+    expect(script.includes(SAVED_STATE_RULES), "saved state is in it").toBe(false);
     expect(gzippedBytes).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
   });
 

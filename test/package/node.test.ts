@@ -32,6 +32,7 @@ test("without WebAssembly, auto falls back and wasm names the cause", async () =
 test("wasmModule takes miptail/core.wasm where bytes cannot be compiled", async () => {
   expect(await node("precompiled.mjs")).toEqual({
     without: refusalFor(/the host compiles no bytes/),
-    given: answerOn("wasm"),
+    // The cache takes no module, so it falls back.
+    given: { device: answerOn("wasm").device, cache: answerOn("js").cache },
   });
 });
