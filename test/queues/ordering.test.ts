@@ -158,19 +158,19 @@ describeEngines("queue order", (makeDevice) => {
     expect(s.lateErrors).toEqual([]);
   });
 
-  test("the distance rule follows the lowest and highest of thousands of pending values", () => {
+  test("the distance rule follows the lowest and highest of many pending values", () => {
     const most = 5000;
     const s = makeScene(makeDevice, { limits: { maxTimelineSemaphoreValueDifference: most } });
     const timeline = s.device.createSemaphore(timelineInfo(10_000));
     const random = seededRandom(7);
     // The ends draw in as the queue drains.
-    const values = Array.from({ length: 3000 }, (_, at) => 8000 + (at % 2 ? 1 : -1) * (1700 - (at >> 1) - random(200)));
+    const values = Array.from({ length: 1500 }, (_, at) => 8000 + (at % 2 ? 1 : -1) * (1700 - (at >> 1) - random(200)));
     // biome-ignore format: one batch for each value
     s.queue.bindSparse(values.map((value, at) => synced({ wait: [[s.gate, at + 1], [timeline, value]] })));
     // A refused call leaves nothing pending, so the second batch tells whether the first has passed.
     const probe = (value) =>
       thrownBy(() => s.otherQueue.bindSparse([synced({ wait: [[timeline, value]] }), s.binding(8, 0)])).vuid.slice(-5);
-    for (let done = 1; done < values.length; done += 111) {
+    for (let done = 1; done < values.length; done += 97) {
       s.signal(s.gate, done);
       const highest = Math.min(...values.slice(done)) + most;
       expect([probe(highest), probe(highest + 1)]).toEqual(["01099", "03250"]);

@@ -11,81 +11,83 @@ import type { Forecast } from "./forecast.js";
 import { commandPath } from "./planning.js";
 
 type Run = Omit<PlannedSpan, "command">;
+type Cutter = (range: BlockRange) => BlockRange[];
 
-function physicalRange({ firstEntry, firstBlock, endBlock }: Run): BlockRange {
-  return { firstBlock: ~firstEntry, endBlock: ~firstEntry + endBlock - firstBlock };
+/** The memory behind a bound run, or behind a piece of it. */
+function physicalRange(run: Run, piece: BlockRange = run): BlockRange {
+  const shift = ~run.firstEntry - run.firstBlock;
+  return { firstBlock: piece.firstBlock + shift, endBlock: piece.endBlock + shift };
 }
 
 function imageBindsOf({ spans, commands }: Batch): PlannedSpan[] {
   return spans.filter((span) => span.firstEntry < 0 && commands.words[span.command + Command.Opcode] === Opcode.Region);
 }
 
-/** Who holds each of the physical blocks that image binds are about to take. */
+/** Gives a function that cuts one of these ranges wherever another starts or ends. */
+function cutterOf(ranges: readonly BlockRange[]): Cutter {
+  const cuts = [...new Set(ranges.flatMap((range) => [range.firstBlock, range.endBlock]))].sort((a, b) => a - b);
+  const indexOf = (block: number): number => partitionPoint(0, cuts.length, (at) => cuts[at] < block);
+  return ({ firstBlock, endBlock }) => {
+    const first = indexOf(firstBlock);
+    return cuts.slice(first, indexOf(endBlock)).map((cut, at) => ({ firstBlock: cut, endBlock: cuts[first + at + 1] }));
+  };
+}
+
+function ensure<Key, Value>(map: Map<Key, Value>, key: Key, initial: Value): Value {
+  if (!map.has(key)) map.set(key, initial);
+  return map.get(key) as Value;
+}
+
+/**
+ * Who holds which physical blocks as these runs are written. Tables and memory are cut into pieces that each run
+ * covers whole or not at all, so the cost follows the number of runs and not their length.
+ */
 class Holders {
   readonly #device: DeviceState;
-  readonly #watched: readonly BlockRange[];
+  readonly #tables = new Map<number, [cut: Cutter, physicalByPiece: Map<number, BlockRange[]>]>();
+  readonly #cutPhysical: Cutter;
+  /** By piece of memory. */
   readonly #counts = new Map<number, Map<ResourceState, number>>();
-  /** For each table: in order, the blocks that ever name a watched one, and which they name now. */
-  readonly #tables = new Map<number, { blocks: number[]; physical: Map<number, number> }>();
 
-  constructor(device: DeviceState, watched: readonly BlockRange[], runs: readonly Run[]) {
+  constructor(device: DeviceState, runs: readonly Run[]) {
     this.#device = device;
-    this.#watched = watched;
-    for (const run of runs) {
-      const table = this.#tables.get(run.table) ?? { blocks: [] as number[], physical: new Map() };
-      this.#tables.set(run.table, table);
-      this.#forEachWatched(run, (block) => table.blocks.push(block));
-    }
-    for (const table of this.#tables.values()) table.blocks = [...new Set(table.blocks)].sort((a, b) => a - b);
+    const byTable = new Map<number, Run[]>();
+    for (const run of runs) ensure(byTable, run.table, []).push(run);
+    const physical = [...byTable].flatMap(([table, tableRuns]) => {
+      const cut = cutterOf(tableRuns);
+      this.#tables.set(table, [cut, new Map()]);
+      return tableRuns.flatMap((run) => (run.firstEntry < 0 ? cut(run).map((piece) => physicalRange(run, piece)) : []));
+    });
+    this.#cutPhysical = cutterOf(physical);
   }
 
   write(run: Run): void {
-    const { blocks, physical } = this.#tables.get(run.table) ?? { blocks: [], physical: new Map<number, number>() };
     const resource = resourceOfTable(this.#device, run.table);
-    for (
-      let index = partitionPoint(0, blocks.length, (at) => blocks[at] < run.firstBlock);
-      blocks[index] < run.endBlock;
-      index++
-    ) {
-      const old = physical.get(blocks[index]);
-      if (old !== undefined) this.#count(old, resource, -1);
-      physical.delete(blocks[index]);
+    const [cut, physicalByPiece] = this.#tables.get(run.table) as [Cutter, Map<number, BlockRange[]>];
+    for (const piece of cut(run)) {
+      const physical = run.firstEntry < 0 ? this.#cutPhysical(physicalRange(run, piece)) : [];
+      this.#count(physicalByPiece.get(piece.firstBlock) ?? [], resource, -1);
+      this.#count(physical, resource, 1);
+      physicalByPiece.set(piece.firstBlock, physical);
     }
-    this.#forEachWatched(run, (block, physicalBlock) => {
-      physical.set(block, physicalBlock);
-      this.#count(physicalBlock, resource, 1);
-    });
   }
 
   /** A resource that shares a block with the run's. */
   rivalOf(run: Run): ResourceState | undefined {
     const own = resourceOfTable(this.#device, run.table);
-    const range = physicalRange(run);
-    for (let block = range.firstBlock; block < range.endBlock; block++) {
-      const counts = this.#counts.get(block);
+    for (const { firstBlock } of this.#cutPhysical(physicalRange(run))) {
+      const counts = this.#counts.get(firstBlock);
       if (counts?.has(own) && counts.size > 1) return [...counts.keys()].find((resource) => resource !== own);
     }
     return undefined;
   }
 
-  #count(physicalBlock: number, resource: ResourceState, delta: number): void {
-    const counts = this.#counts.get(physicalBlock) ?? new Map<ResourceState, number>();
-    this.#counts.set(physicalBlock, counts.set(resource, (counts.get(resource) ?? 0) + delta));
-    if (counts.get(resource) === 0) counts.delete(resource);
-  }
-
-  #forEachWatched(run: Run, visit: (block: number, physicalBlock: number) => void): void {
-    if (run.firstEntry >= 0) return;
-    const watched = this.#watched;
-    const { firstBlock: first, endBlock: end } = physicalRange(run);
-    for (
-      let index = partitionPoint(0, watched.length, (at) => watched[at].endBlock <= first);
-      watched[index]?.firstBlock < end;
-      index++
-    ) {
-      const stop = Math.min(end, watched[index].endBlock);
-      for (let block = Math.max(first, watched[index].firstBlock); block < stop; block++)
-        visit(run.firstBlock + block - first, block);
+  #count(physical: readonly BlockRange[], resource: ResourceState, delta: number): void {
+    for (const { firstBlock } of physical) {
+      const counts = ensure(this.#counts, firstBlock, new Map());
+      const count = (counts.get(resource) ?? 0) + delta;
+      if (count > 0) counts.set(resource, count);
+      else counts.delete(resource);
     }
   }
 }
@@ -98,7 +100,7 @@ export function findSharedMemory(
 ): Forecast["violations"] {
   const watched = device.config.enabledFeatures.sparseResidencyAliased
     ? []
-    : mergeRanges(batches.flatMap(imageBindsOf).map(physicalRange));
+    : mergeRanges(batches.flatMap(imageBindsOf).map((span) => physicalRange(span)));
   if (watched.length === 0) return [];
   const current = (start === "empty" ? [] : watched)
     .flatMap((range) => findMappings(device, range.firstBlock, range.endBlock))
@@ -106,7 +108,7 @@ export function findSharedMemory(
   const runs = [...current, ...batches.flatMap((batch) => batch.spans)];
   if (new Set(runs.map((run) => resourceOfTable(device, run.table))).size === 1) return [];
 
-  const holders = new Holders(device, watched, runs);
+  const holders = new Holders(device, runs);
   for (const run of current) holders.write(run);
   return batches.flatMap((batch) => {
     for (const span of batch.spans) holders.write(span);
