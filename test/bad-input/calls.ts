@@ -39,11 +39,8 @@ const imageCopy = {
 };
 const none = () => ({});
 
-let wasmModule;
-function hostOptions(w) {
-  wasmModule ??= new WebAssembly.Module(readFileSync(new URL("../../dist/core.wasm", import.meta.url)));
-  return { engine: w.device.engine, wasmModule, onError() {} };
-}
+const wasmModule = new WebAssembly.Module(readFileSync(new URL("../../dist/core.wasm", import.meta.url)));
+const hostOptions = (w) => ({ engine: w.device.engine, wasmModule, onError() {} });
 
 const deviceOptions = (w) => ({
   ...hostOptions(w),

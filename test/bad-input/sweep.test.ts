@@ -2,7 +2,7 @@
 // ValidationError that names its place, and nothing changes. Then: getters that call back in, and a destroyed device.
 import assert from "node:assert/strict";
 import * as miptail from "miptail";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { describeEngines, expectViolation } from "../support/engines.js";
 import { expectConsistent } from "../support/self-check.js";
 import { BLOCK, World } from "../validation/world.js";
@@ -105,12 +105,9 @@ describeEngines("bad input", (makeDevice) => {
     for (const alias of aliases) {
       const name = alias.slice(0, -3);
       const args = Object.keys(stage("device", name).args);
-      let received;
-      device[name] = (...list) => {
-        received = list;
-      };
+      const plainMethod = vi.spyOn(device, name).mockImplementation(() => {});
       device[alias](...args);
-      expect(received, alias).toEqual(args);
+      expect(plainMethod.mock.calls, alias).toEqual([args]);
     }
   });
 
