@@ -81,8 +81,12 @@ export async function serve(
 }
 
 /** Opens `url`. `problems` gathers uncaught errors and what the page logs as an error or a warning. */
-export async function openPage(browser: Browser, url: string): Promise<{ page: Page; problems: string[] }> {
-  const page = await browser.newPage({ viewport: { width: 640, height: 400 } });
+export async function openPage(
+  browser: Browser,
+  url: string,
+  viewport = { width: 640, height: 400 },
+): Promise<{ page: Page; problems: string[] }> {
+  const page = await browser.newPage({ viewport });
   const problems: string[] = [];
   page.setDefaultTimeout(120_000);
   page.on("pageerror", (error) => problems.push(String(error)));
