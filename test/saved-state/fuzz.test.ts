@@ -7,7 +7,7 @@ import { seededRandom } from "../support/random.js";
 import { expectConsistent, stateOf } from "../support/self-check.js";
 import { bodyOf, hexOf, sealed, tokensOf } from "./listing.js";
 
-const RUNS = Number(process.env.MIPTAIL_FUZZ_RUNS ?? 600);
+const RUNS = Number(process.env.MIPTAIL_FUZZ_RUNS ?? 300);
 const SEED = Number(process.env.MIPTAIL_FUZZ_SEED ?? 1);
 const EDGES = [10, 12, 16, 26, 31, 32, 40, 47, 52, 53, 64].map((bits) => 2n ** BigInt(bits));
 

@@ -64,16 +64,6 @@ export class Contents {
     );
   }
 
-  /** Fills `out` from `outStart` up to `outEnd` with the bytes from `offset`. */
-  read(offset: number, out: Uint8Array, outStart: number, outEnd: number): void {
-    for (let at = outStart; at < outEnd; ) {
-      const view = this.viewAt(offset + at - outStart, outEnd - at, false);
-      if (typeof view === "number") out.fill(0, at, at + view);
-      else out.set(view, at);
-      at += typeof view === "number" ? view : view.length;
-    }
-  }
-
   /** Stores `bytes` from `start` up to `end` at `offset`. */
   write(offset: number, bytes: Uint8Array, start: number, end: number): void {
     for (let at = start; at < end; ) {

@@ -195,24 +195,29 @@ function readSavedBatch(reader: ByteReader, queue: QueueState): Batch {
   return batch;
 }
 
-/**
- * Checks and enqueues the batches, but reserves nothing for them. The rules on semaphore values are not asked again:
- * a signal that was good at its submission may have become bad since, and goes to `onError` when its batch runs.
- */
+/** Enqueues the batches, but reserves nothing for them. */
 export function readBatches(reader: ByteReader, device: DeviceState): void {
   for (const queue of device.queues.flat()) {
     const canBind = device.config.queueFamilies[queue.familyIndex].queueFlags & vk.VK_QUEUE_SPARSE_BINDING_BIT;
     for (let left = reader.count(); left > 0; left--) {
       reader.require(canBind, "only a queue that can bind has batches");
-      const batch = readSavedBatch(reader, queue);
-      clearSpans(device.engine.heap);
-      planBatch(batch);
-      enqueue(batch);
+      enqueue(readSavedBatch(reader, queue));
     }
   }
   const forecast = new Forecast(device);
   forecast.settle();
   reader.require(forecast.order.size === 0, "the first batch of a queue must have something to wait for");
+}
+
+/**
+ * Has the engine check every bind. The rules on semaphore values are not asked again: a signal that was good at its
+ * submission may have become bad since, and goes to `onError` when its batch runs.
+ */
+export function checkBatches(device: DeviceState): void {
+  for (const batch of device.queues.flat().flatMap(batchesOf)) {
+    clearSpans(device.engine.heap);
+    planBatch(batch);
+  }
 }
 
 /** Reserves the table memory of the batches that have been read. */

@@ -8,7 +8,7 @@ import { Device } from "../api/device.js";
 import { createDeviceState, HOST_OPTION_NAMES, type HostOptions } from "../create-device.js";
 import { firstInstance } from "../memory/host-mapping.js";
 import type { DeviceState, MemoryInstance } from "../state.js";
-import { holdBatches, readBatches } from "./batches.js";
+import { checkBatches, holdBatches, readBatches } from "./batches.js";
 import { type ByteReader, failInconsistent, withHostMemory } from "./byte-stream.js";
 import { readContents, restoreContents, type SavedContents } from "./contents.js";
 import { unseal } from "./envelope.js";
@@ -47,6 +47,8 @@ function checkBody(reader: ByteReader, device: DeviceState): { tables: ByteReade
   readBatches(reader, device);
   const contents = readContents(reader, device);
   reader.requireEnd();
+  // Last, since planning a large region takes scratch memory.
+  checkBatches(device);
   return { tables, contents };
 }
 
