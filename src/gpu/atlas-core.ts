@@ -95,6 +95,7 @@ export class AtlasCore<Texture, Data> {
     this.#release();
     this.#backend = backend;
     if (!this.#cache.isDestroyed) this.#cache.reset();
+    this.#seenResetCount = this.#cache.resetCount;
   }
 
   destroy(): void {

@@ -23,7 +23,14 @@ const bytes = Uint8Array.from({ length: WIDTH * HEIGHT * 4 }, (_, index) => {
   const [x, y, channel] = [(index >> 2) % WIDTH, Math.floor((index >> 2) / WIDTH), index & 3];
   return channel === 3 ? 255 : grain.texel(0, x, y)[channel] / 2 + 63 * (1 + Math.sin((x + channel * y) / 9));
 });
-const source = () => sharp(bytes, { raw: { width: WIDTH, height: HEIGHT, channels: 4 } }).png();
+const open = (pixels) => sharp(pixels, { raw: { width: WIDTH, height: HEIGHT, channels: 4 } });
+const source = () => open(bytes).png();
+/** JPEG keeps little of the grain, so the guide's command cuts smooth waves. A shift of one texel is an error of 20. */
+const waves = bytes.map((_, index) => {
+  const [x, y] = [(index >> 2) % WIDTH, Math.floor((index >> 2) / WIDTH)];
+  return (index & 3) === 3 ? 255 : 110 + 20 * (index & 3) + 90 * Math.sin(x / 4.5) * Math.cos(y / 4.5);
+});
+const JPEG_TOLERANCE = 12;
 const expectedFrames = VIEWS.map((view) => render(boxFiltered(WIDTH, HEIGHT, bytes), view, LAYOUT));
 
 function expectSource(frames) {
@@ -40,6 +47,7 @@ beforeAll(async () => {
     await source()
       .tile(cut)
       .toFile(join(folder, `cut${cut.size}.dz`));
+  await open(waves).tile({ size: 128, overlap: 4 }).toFile(join(folder, "map.dz"));
   for (const path of readdirSync(folder, { recursive: true }))
     if (statSync(join(folder, path)).isFile()) files[`/${path}`] = readFileSync(join(folder, path));
   rmSync(folder, { recursive: true });
@@ -59,6 +67,22 @@ describe.each(APIS)("%s", (api) => {
       { api, cut, layout: LAYOUT, views: VIEWS },
     );
     expectSource(frames);
+  });
+
+  test("the JPEG pyramid of the guide's command, in a cache with default tiles", async () => {
+    const view = { x: 256, y: 128 };
+    const pixels = await run(
+      async ({ api, view }) => {
+        const rig = await lab.createRig(api, { slotCount: 16 });
+        return rig.settle({
+          texture: rig.cache.createTexture(await lab.deepZoomSource("/map.dzi", rig.cache)),
+          ...view,
+        });
+      },
+      { api, view },
+    );
+    const expected = render(boxFiltered(WIDTH, HEIGHT, waves), view, { tileSize: 128 });
+    expect(largestError(pixels, expected)).toBeLessThanOrEqual(JPEG_TOLERANCE);
   });
 
   test.each(["img", "bitmap", "canvas", "imageData"])("a source in memory: %s", async (kind) => {
