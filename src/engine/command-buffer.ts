@@ -4,8 +4,8 @@ const INITIAL_WORDS = 64;
 
 /** Binds, encoded as an engine reads them. Callers pass numbers of the right kind; the engine judges their values. */
 export class CommandBuffer {
-  words: Int32Array;
-  floats: Float64Array;
+  declare words: Int32Array;
+  declare floats: Float64Array;
   wordCount = 0;
   /** Views of the first words, in a few lengths, kept so that copying the commands makes no garbage. */
   #prefixes: Int32Array[] = [];

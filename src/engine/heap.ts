@@ -2,22 +2,22 @@ import { Control, Region, ResourceRecord, SizeClass, Table, TreeNode } from "./l
 
 /** Views of an engine's memory. Growth replaces them, so none is kept across a call that allocates. */
 export class Heap {
-  words: Int32Array;
-  floats: Float64Array;
-  halves: Uint16Array;
-  bytes: Uint8Array;
-  longs: BigUint64Array;
+  declare words: Int32Array;
+  declare floats: Float64Array;
+  declare halves: Uint16Array;
+  declare bytes: Uint8Array;
+  declare longs: BigUint64Array;
 
   constructor(buffer: ArrayBuffer) {
+    this.attach(buffer);
+  }
+
+  attach(buffer: ArrayBuffer): void {
     this.words = new Int32Array(buffer);
     this.floats = new Float64Array(buffer);
     this.halves = new Uint16Array(buffer);
     this.bytes = new Uint8Array(buffer);
     this.longs = new BigUint64Array(buffer);
-  }
-
-  attach(buffer: ArrayBuffer): void {
-    Object.assign(this, new Heap(buffer));
   }
 }
 

@@ -21,7 +21,7 @@ export class Recording implements CommandList {
   resourceDeviceIndex = 0;
   memoryDeviceIndex = 0;
   isOrdered: boolean;
-  readonly device: DeviceState;
+  declare readonly device: DeviceState;
   bindCount = 0;
   /** The first `objectCount` are in use. With each is the command that first named it. */
   readonly objects: (Bindable | null)[] = [];

@@ -14,8 +14,8 @@ import { sweep } from "./tree.js";
 
 export class JsEngine implements Engine {
   readonly kind = "js";
-  readonly heap: Heap;
-  readonly wasmImports: WasmImports;
+  declare readonly heap: Heap;
+  declare readonly wasmImports: WasmImports;
 
   constructor(shape: HeapShape) {
     const heap = new Heap(new ArrayBuffer(INITIAL_WORDS * 4));

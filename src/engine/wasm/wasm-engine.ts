@@ -17,17 +17,17 @@ function resultsView(heap: Heap): Float64Array {
 
 export class WasmEngine implements Engine {
   readonly kind = "wasm";
-  readonly heap: Heap;
-  readonly wasmImports: WasmImports;
-  readonly release: Engine["release"];
-  readonly apply: Engine["apply"];
-  readonly sweep: Engine["sweep"];
-  readonly writeRange: Engine["writeRange"];
-  readonly countResident: Engine["countResident"];
-  readonly findResidency: Engine["findResidency"];
-  readonly runEnd: Engine["runEnd"];
-  readonly findMapping: Engine["findMapping"];
-  readonly nextCounted: Engine["nextCounted"];
+  declare readonly heap: Heap;
+  declare readonly wasmImports: WasmImports;
+  declare readonly release: Engine["release"];
+  declare readonly apply: Engine["apply"];
+  declare readonly sweep: Engine["sweep"];
+  declare readonly writeRange: Engine["writeRange"];
+  declare readonly countResident: Engine["countResident"];
+  declare readonly findResidency: Engine["findResidency"];
+  declare readonly runEnd: Engine["runEnd"];
+  declare readonly findMapping: Engine["findMapping"];
+  declare readonly nextCounted: Engine["nextCounted"];
   readonly #core: CoreExports;
   #results: Float64Array;
 
