@@ -28,18 +28,23 @@ function imageTraits(
   if (!image) return [{}, blockCount];
   const { layout, info } = image;
   const part = describeBlock(layout, blockBytes, block);
-  const format = `${layout.format.compatibilityClass} ${info.samples}`;
+  const { aspectMask } = part.kind === "mipTail" ? part : part.subresource;
+  const format = `${layout.format.compatibilityClass} ${aspectMask}`;
   if (part.kind === "mipTail") {
     // Only an image with residency has a mip tail to speak of. Others are opaque throughout.
     return [
-      { format, shape: flags & SPARSE_RESIDENCY ? null : "packed", tail: flags & SPARSE_RESIDENCY ? "tail" : null },
+      {
+        format,
+        shape: flags & SPARSE_RESIDENCY ? null : `${info.samples}`,
+        tail: flags & SPARSE_RESIDENCY ? "tail" : null,
+      },
       (part.tailOffset + part.tailSize) / blockBytes,
     ];
   }
-  const plane = findPlane(layout, part.subresource.aspectMask) as PlaneLayout;
+  const plane = findPlane(layout, aspectMask) as PlaneLayout;
   const endBlock =
     plane.tailFirstBlock + (plane.isSingleTail ? 0 : part.subresource.arrayLayer * plane.layerStrideBlocks);
-  return [{ format: `${format} ${plane.aspectMask}`, shape: Object.values(plane.granularity).join() }, endBlock];
+  return [{ format, shape: Object.values(plane.granularity).join() }, endBlock];
 }
 
 function usesOf({ resource, firstBlock, endBlock, firstPhysical }: Mapping): Use[] {
