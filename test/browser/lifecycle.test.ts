@@ -147,6 +147,7 @@ describe.each(APIS)("%s", (api) => {
       expect.stringContaining("31×31 texels, but a tile with its border is 33×33"),
       expect.stringContaining('loadTile() is "tile", but it must be RGBA bytes'),
     ]);
+    for (const message of errors.slice(0, 2)) expect(message).toContain("MIPTAIL-tile-size");
     expectPicture(pixels);
   });
 
@@ -210,23 +211,25 @@ describe.each(APIS)("%s", (api) => {
       },
       { api, layout },
     );
-    const patterns = [
-      /^options\.sRGB .* the options are srgb/,
-      /^options\.srgb is "yes"/,
-      /^(gl|device) is an object, but it must be a (WebGL2 context|GPUDevice)/,
-      /^cache is an object, but it must be a TileCache/,
-      /^cache is in use/,
-      /^cache\.border is 0/,
-      /^cache\.slotCount is 100000, .* which holds \d+ slots/,
-      /^texture .* a texture of the atlas's cache/,
-      /^texture is destroyed/,
-      /^width is 12\.5/,
-      /^height is 0/,
-      /^draw is undefined/,
-      api === "webgl2" ? /^width is an object/ : /^target\.format is "r32uint"/,
-      /maxUpload is given/,
-      /^atlas is destroyed/,
+    const refusals = [
+      [/^options\.sRGB .* the options are srgb/, "MIPTAIL-unknown-option"],
+      [/^options\.srgb is "yes"/, "MIPTAIL-argument-type"],
+      [/^(gl|device) is an object, but it must be a (WebGL2 context|GPUDevice)/, "MIPTAIL-argument-type"],
+      [/^cache is an object, but it must be a TileCache/, "MIPTAIL-argument-type"],
+      [/^cache is in use/, "MIPTAIL-atlas-exclusive"],
+      [/^cache\.border is 0/, "MIPTAIL-atlas-border"],
+      [/^cache\.slotCount is 100000, .* which holds \d+ slots/, "MIPTAIL-atlas-size"],
+      [/^texture .* a texture of the atlas's cache/, "MIPTAIL-argument-type"],
+      [/^texture is destroyed/, "MIPTAIL-destroyed-object"],
+      [/^width is 12\.5/, "MIPTAIL-argument-range"],
+      [/^height is 0/, "MIPTAIL-argument-range"],
+      [/^draw is undefined/, "MIPTAIL-argument-type"],
+      api === "webgl2"
+        ? [/^width is an object/, "MIPTAIL-argument-range"]
+        : [/^target\.format is "r32uint"/, "MIPTAIL-feedback-target"],
+      [/maxUpload is given/, "MIPTAIL-unknown-option"],
+      [/^atlas is destroyed/, "MIPTAIL-destroyed-object"],
     ];
-    expect(messages).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
+    expect(messages).toEqual(refusals.map(([start, id]) => expect.stringMatching(`${start.source}.*\\(${id}\\)$`)));
   });
 });
