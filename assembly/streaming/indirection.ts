@@ -1,19 +1,29 @@
-// Mirrors src/streaming/kernels/js-indirection.ts.
+// Mirrors src/streaming/kernels/js-indirection.ts. Addresses here are in bytes, which saves a shift at each access.
 import { Area, IndirectionEntry } from "../../src/streaming/kernels/layout";
-import { setVector, vectorAt, words } from "../heap";
 
-function inheritOne(at: i32, out: i32, inherited: i32, ownMark: i32): void {
-  const old = words[at];
-  const entry = old >> IndirectionEntry.LevelShift === ownMark ? old : inherited;
-  words[at] = entry;
-  words[out] = entry;
+function inheritOne(at: usize, out: usize, parent: usize, ownMark: i32): void {
+  const old = load<i32>(at);
+  const entry = old >> IndirectionEntry.LevelShift === ownMark ? old : load<i32>(parent);
+  store<i32>(at, entry);
+  store<i32>(out, entry);
 }
 
-function inheritFour(at: i32, out: i32, inherited: v128, ownMarks: v128): void {
-  const old = vectorAt(at);
-  const entries = v128.bitselect(old, inherited, i32x4.eq(i32x4.shr_u(old, IndirectionEntry.LevelShift), ownMarks));
-  setVector(at, entries);
-  setVector(out, entries);
+/** The bias turns the entries of this level into the lowest integers, so that one comparison finds them. */
+function ownOr(old: v128, inherited: v128, bias: v128): v128 {
+  return v128.bitselect(
+    inherited,
+    old,
+    i32x4.gt_s(i32x4.add(old, bias), i32x4.splat(i32.MIN_VALUE + IndirectionEntry.SlotMask)),
+  );
+}
+
+function inheritEight(at: usize, out: usize, left: v128, right: v128, bias: v128): void {
+  const first = ownOr(v128.load(at), left, bias);
+  const second = ownOr(v128.load(at, 16), right, bias);
+  v128.store(at, first);
+  v128.store(at, second, 16);
+  v128.store(out, first);
+  v128.store(out, second, 16);
 }
 
 /**
@@ -21,18 +31,17 @@ function inheritFour(at: i32, out: i32, inherited: v128, ownMarks: v128): void {
  * The rows of the result are also packed into staging.
  */
 export function inheritEntries(first: i32, firstParent: i32, columns: i32, width: i32, height: i32, level: i32): void {
-  const ownMarks = i32x4.splat(level + 1);
-  const parentColumns = (columns + 1) >> 1;
+  const bias = i32x4.splat(i32.MIN_VALUE - ((level + 1) << IndirectionEntry.LevelShift));
+  const rowBytes = (<usize>width) << 2;
   for (let y = 0; y < height; y++) {
-    const row = first + y * columns;
-    const parents = firstParent + (y >> 1) * parentColumns;
-    const out = Area.Staging + y * width;
-    let x = 0;
-    for (; x + 8 <= width; x += 8) {
-      const four = vectorAt(parents + (x >> 1));
-      inheritFour(row + x, out + x, v128.shuffle<i32>(four, four, 0, 0, 1, 1), ownMarks);
-      inheritFour(row + x + 4, out + x + 4, v128.shuffle<i32>(four, four, 2, 2, 3, 3), ownMarks);
+    let at = (<usize>(first + y * columns)) << 2;
+    let parent = (<usize>(firstParent + (y >> 1) * ((columns + 1) >> 1))) << 2;
+    let out = (<usize>(Area.Staging + y * width)) << 2;
+    const end = at + rowBytes;
+    for (const vectorsEnd = at + (rowBytes & ~31); at < vectorsEnd; at += 32, out += 32, parent += 16) {
+      const four = v128.load(parent);
+      inheritEight(at, out, v128.shuffle<i32>(four, four, 0, 0, 1, 1), v128.shuffle<i32>(four, four, 2, 2, 3, 3), bias);
     }
-    for (; x < width; x++) inheritOne(row + x, out + x, words[parents + (x >> 1)], level + 1);
+    for (let x: usize = 0; at + x < end; x += 4) inheritOne(at + x, out + x, parent + ((x >> 3) << 2), level + 1);
   }
 }

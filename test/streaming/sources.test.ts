@@ -168,9 +168,10 @@ describe("deepZoomSource", () => {
     overrides["bad_files/7/1_1.png"] = "<html>";
     await expect(source.loadTile(0, 1, 1, signal())).rejects.toThrow("7/1_1.png is not an image");
     overrides = { "bad_files/7/2_1.png": readFileSync(join(folder, "bad_files/1/0_0.png")) };
-    await expect(source.loadTile(0, 2, 1, signal())).rejects.toThrow(
-      "7/2_1.png is 2×1, but the descriptor makes it 20×20",
-    );
+    await expect(source.loadTile(0, 2, 1, signal())).rejects.toMatchObject({
+      vuid: "MIPTAIL-deep-zoom-tile-size",
+      message: expect.stringContaining("7/2_1.png is 2×1, but the descriptor makes it 20×20"),
+    });
     expect(await source.loadTile(0, 1, 1, signal())).toHaveLength(20 * 20 * 4);
   });
 
@@ -201,6 +202,11 @@ describe("deepZoomSource", () => {
     expect(requests[1].url).toBe(`${SITE}a_files/7/2_1.png`);
   });
 
+  it("refuses a pyramid of more than 2,048 tiles a side", async () => {
+    overrides["a.dzi"] = XML.replace("75", "32769");
+    await expect(deepZoomSource(`${SITE}a.dzi`, LAYOUT)).rejects.toMatchObject({ vuid: "MIPTAIL-texture-size" });
+  });
+
   it("follows Url, and keeps the caller's headers and query from another origin", async () => {
     overrides["a.dzi"] = XML.replace("Format", 'Url="http://localhost:81/tiles" Format');
     const source = await deepZoomSource(`${SITE}a.dzi?token=1`, LAYOUT, { headers: { authorization: "key" } });
@@ -214,12 +220,14 @@ describe("deepZoomSource", () => {
     [XML.slice(0, XML.indexOf("75") + 1), "descriptor"],
     [`<Collection>${XML}</Collection>`, "descriptor"],
     [XML.replace("75", "7,5"), "Image.Size.Width"],
-    [XML.replace("75", "32769"), "Image.Size.Width"],
     [XML.replace('"16"', '"0"'), "Image.TileSize"],
     [XML.replace('Overlap="2"', ""), "Image.Overlap"],
     [XML.replace("png", "../png"), "Image.Format"],
   ])("refuses the descriptor %j", async (text, path) => {
     overrides["a.dzi"] = text;
-    await expect(deepZoomSource(`${SITE}a.dzi`, LAYOUT)).rejects.toMatchObject({ name: "ValidationError", path });
+    await expect(deepZoomSource(`${SITE}a.dzi`, LAYOUT)).rejects.toMatchObject({
+      vuid: "MIPTAIL-deep-zoom-descriptor",
+      path,
+    });
   });
 });
