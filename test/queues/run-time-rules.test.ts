@@ -3,6 +3,7 @@
 import { ValidationError, VK_SUCCESS } from "miptail";
 import { afterEach, expect, test, vi } from "vitest";
 import { describeEngines, expectViolation } from "../support/engines.js";
+import { expectConsistent } from "../support/self-check.js";
 import { BLOCK, synced } from "../validation/world.js";
 import { makeScene } from "./scene.js";
 
@@ -46,9 +47,11 @@ describeEngines("run-time rules", (makeDevice) => {
     const s = makeScene(makeDevice, NO_ALIASING);
     const [before, infos] = arrange(s);
     s.queue.bindSparse(before);
+    const { fence } = s;
     const snapshot = s.snapshot();
-    expectViolation(() => s.queue.bindSparse(infos), vuid);
+    expectViolation(() => s.queue.bindSparse(infos, fence), vuid);
     expect([s.snapshot(), s.lateErrors]).toEqual([snapshot, []]);
+    expectConsistent(s.device);
   });
 
   // biome-ignore format: a table
