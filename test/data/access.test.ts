@@ -140,6 +140,30 @@ describeEngines("data access", (makeDevice) => {
     }
   });
 
+  it("sees that two shared buffers are one memory", () => {
+    const device = makeDevice();
+    const memory = new WebAssembly.Memory({ initial: 3, maximum: 4, shared: true });
+    const ram = new Uint8Array(memory.buffer);
+    ram.set(noise(3 * BLOCK));
+    const buffer = device.createBuffer({ size: ram.length });
+    device.bindBufferMemory(buffer, importMemory(device, ram));
+    memory.grow(1);
+    buffer.read(0, new Uint8Array(memory.buffer, 3, 2 * BLOCK));
+    expectBytes(ram, noise(3 * BLOCK).copyWithin(3, 0, 2 * BLOCK));
+  });
+
+  it("takes no room for a copy of memory that was never written", () => {
+    const device = makeDevice();
+    const size = 2 ** 30;
+    const [source, destination] = [0, 1].map(() => device.createBuffer({ flags: RESIDENCY, size }));
+    for (const buffer of [source, destination]) bindAll(device, buffer);
+    destination.write(size - 4, noise(4));
+    const before = process.memoryUsage().arrayBuffers;
+    device.copyBuffer(source, destination, [{ size }]);
+    expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(2 ** 20);
+    expectBytes(readBuffer(destination, size - 4, 4), new Uint8Array(4));
+  });
+
   it("takes a Node buffer and an array of another realm", () => {
     const device = makeDevice();
     const buffer = filledBuffer(device, Buffer.from([1, 2, 3]));

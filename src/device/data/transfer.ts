@@ -88,21 +88,27 @@ function store(side: Side, offset: number, count: number, value: Uint8Array | nu
   else target.set(value);
 }
 
+/** Equal for arrays that may overlap. Two shared buffers can be one memory, so they all count as one. */
+function storeOf({ buffer }: Uint8Array): object | null {
+  return buffer instanceof ArrayBuffer ? buffer : null;
+}
+
 /** Checks all that is touched, then moves it. The result is as if all of the source had been read first. */
 export function transfer(sides: readonly [source: Side, destination: Side], moves: readonly Move[]): void {
   const [source, destination] = sides;
+  // A piece stays within one page of `Contents`, and so within one block.
   const pageBytes = Math.min((source.resource ?? destination.resource)?.blockBytes as number, 65536);
   const pieceBytes = (side: Side, place: Placement, x: number, offset: number): number =>
     Math.min(place.runAt(x), pageBytes - (side.resource ? offset & (pageBytes - 1) : 0));
 
-  // Null stands for all bytes that the caller can reach, since any two of its arrays may overlap.
   const [read, written] = sides.map((side, index) => {
-    const stores = new Set<MemoryInstance | null>();
-    if (!side.resource) return stores.add(null);
+    const stores = new Set<object | null>();
+    if (!side.resource) return stores.add(storeOf(side.bytes));
     const isSuspect: RunTest = (instance) => {
       if (!instance) return true;
       const { contents, memory } = instance;
-      stores.add(memory.mapping || contents.isImported ? null : instance);
+      const reachable = contents.importedBytes ?? (memory.mapping && contents.viewAt(memory.mapping.offset, 1, false));
+      stores.add(reachable ? storeOf(reachable as Uint8Array) : instance);
       const isDetached = (contents.importedBytes?.length ?? memory.allocationSize) < memory.allocationSize;
       return isDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
     };
@@ -119,7 +125,7 @@ export function transfer(sides: readonly [source: Side, destination: Side], move
     return stores;
   });
 
-  const mayOverlap = [...read].some((instance) => written.has(instance));
+  const mayOverlap = [...read].some((key) => written.has(key));
   const staged: [offset: number, count: number, value: Uint8Array | number][] = [];
   for (const { counts, places } of moves) {
     const [from, to] = places;
