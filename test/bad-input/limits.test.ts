@@ -1,4 +1,4 @@
-// Every limit of docs/limits.md that no rule's table reaches. A request past one is refused before it takes memory.
+// The limits of a device that the tables of rules do not reach. A request past one is refused before it takes memory.
 import * as vk from "miptail";
 import { TileCache } from "miptail/streaming";
 import { expect, test } from "vitest";
