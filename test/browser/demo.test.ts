@@ -1,0 +1,80 @@
+// The demo as `npm run demo` serves it: it draws on each API and engine, and shows a dropped image.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import sharp from "sharp";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { launchChromium, openPage } from "./harness.js";
+
+const server = spawn(process.execPath, ["--import", "tsx", "examples/demo/serve.ts"], {
+  stdio: ["ignore", "pipe", "inherit"],
+});
+const greeting = once(server.stdout, "data");
+const browser = await launchChromium();
+const demo = { page: null, problems: [] };
+
+/** The middle of the window, which no panel covers. */
+const MIDDLE = { x: 240, y: 150, width: 160, height: 100 };
+
+beforeAll(async () => {
+  const url = String(await greeting).match(/http:\S+/)[0];
+  Object.assign(demo, await openPage(browser, `${url}?api=webgl2&camera=50000,47000,60000,0,0`));
+});
+
+afterAll(async () => {
+  server.kill();
+  await browser.close();
+});
+
+async function settledPixels(engine) {
+  await demo.page.waitForFunction((name) => {
+    const rows = [...document.querySelectorAll("dt")].map((term) => [term.textContent, term.nextSibling.textContent]);
+    const figures = Object.fromEntries(rows);
+    return figures.Engine === name && Number(figures["Wanted by the view"]) > 1 && figures["Still missing"] === "0";
+  }, engine);
+  const png = await demo.page.screenshot({ clip: MIDDLE });
+  return sharp(png).removeAlpha().raw().toBuffer();
+}
+
+function shareOf(pixels, matches) {
+  let count = 0;
+  for (let at = 0; at < pixels.length; at += 3) count += Number(matches(...pixels.subarray(at, at + 3)));
+  return count / (pixels.length / 3);
+}
+
+test("draws land and sea, and the same picture after both switches", async () => {
+  const first = await settledPixels("wasm");
+  expect(shareOf(first, (red, green, blue) => green > red && green > blue + 15)).toBeGreaterThan(0.1);
+  expect(shareOf(first, (red, green, blue) => blue > green && blue > red + 40)).toBeGreaterThan(0.1);
+  expect(await demo.page.textContent("#subject")).toContain("131,072 × 131,072 texels, 64 GiB");
+  expect(await demo.page.textContent("#atlas-size")).toBe("63.5 MiB");
+
+  await demo.page.check("[value=webgpu]");
+  await demo.page.check("[value=js]");
+  const second = await settledPixels("js");
+  expect(await demo.page.isChecked("[value=webgpu]")).toBe(true);
+  expect(first.reduce((sum, byte, at) => sum + Math.abs(byte - second[at]), 0) / first.length).toBeLessThan(2);
+  expect(demo.problems).toEqual([]);
+});
+
+function drop(name, bytes) {
+  return demo.page.evaluate(
+    (file) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(file.bytes)], file.name));
+      document.dispatchEvent(new DragEvent("drop", { dataTransfer }));
+    },
+    { name, bytes: [...bytes] },
+  );
+}
+
+test("shows a dropped image with its name as text, and says why another file cannot be shown", async () => {
+  const create = { width: 700, height: 500, channels: 3, background: "#c81e64" };
+  await drop("<b>pink.png", await sharp({ create }).png().toBuffer());
+  await demo.page.getByText("<b>pink.png: 700 × 500 texels").waitFor();
+  const pixels = await settledPixels(await demo.page.inputValue("[name=engine]:checked"));
+  expect(shareOf(pixels, (...color) => color.join() === "200,30,100")).toBeGreaterThan(0.9);
+
+  await drop("notes.txt", Buffer.from("no image"));
+  await demo.page.getByText("notes.txt cannot be shown").waitFor();
+  expect(demo.problems).toEqual([]);
+});
