@@ -8,9 +8,9 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { observe } from "./observe.js";
 import { checkContents, copy, readAndWrite, touchFromHost } from "./steps/data.js";
-import { allocate, createBuffer, createImage, destroy } from "./steps/objects.js";
+import { allocate, createBuffer, createBufferInSameBucket, createImage, destroy } from "./steps/objects.js";
 import { saveAndRestore } from "./steps/restore.js";
-import { bindDirectory, submit, submitMany } from "./steps/submit.js";
+import { bindDirectory, bindPastAbsentCounters, submit, submitMany } from "./steps/submit.js";
 import { createFence, createSemaphore, hostTimelines, poll, resetFence, signal } from "./steps/sync.js";
 import { checkHazards, closeTracker, openTracker, setTag, takeChanges } from "./steps/watching.js";
 import { bindWhole } from "./steps/whole-binds.js";
@@ -24,9 +24,11 @@ const STEPS = [
   ["bind", 24, (world) => submit(world, false)],
   ["bind with semaphores", 12, (world) => submit(world, true)],
   ["bind a non-sparse resource", 3, bindWhole],
+  ["bind past absent counters", 1, bindPastAbsentCounters],
   ["allocate", 5, allocate],
   ["free", 4, (world) => destroy(world, world.pick(world.model.memories.filter(({ heapIndex }) => heapIndex < 2)))],
   ["create a buffer", 2, createBuffer],
+  ["create a buffer in a used id bucket", 1, createBufferInSameBucket],
   ["create an image", 2, createImage],
   ["destroy a resource", 3, (world) => destroy(world, world.pick(world.model.resources))],
   ["create a semaphore", 2, createSemaphore],
@@ -93,6 +95,7 @@ const inTurn = (...names) => names.map((name, seed) => [name, seed]);
 const EXAMPLES = [
   [{ ...PLAIN, hasDirectory: true }, inTurn("bind", "tag", "bind")],
   [{ ...PLAIN, deviceCount: 3 }, inTurn(...Array(10).fill("bind a non-sparse resource"), "save and restore")],
+  [PLAIN, inTurn("create a buffer in a used id bucket", "bind past absent counters", "bind", "bind", "bind")],
 ];
 
 function setUp(world, hasDirectory) {

@@ -120,6 +120,13 @@ function checkTexel(world, resource, deviceIndex) {
   ]);
 }
 
+function checkStrayId(world, tableId, offset) {
+  if (world.model.resources.some(({ tableIds }) => tableIds.includes(tableId))) return;
+  world.expect(`the stray table id ${tableId}`, -1n, ({ device }) =>
+    device.wasmImports.translate(tableId, BigInt(offset)),
+  );
+}
+
 function checkTable(world, resource, deviceIndex) {
   const { blockBytes } = world.model;
   const { runs } = resource.tables[deviceIndex];
@@ -134,20 +141,25 @@ function checkTable(world, resource, deviceIndex) {
   if (run) checkBindings(world, resource, deviceIndex, run.first * blockBytes, (run.end - run.first) * blockBytes);
   for (const offset of offsets) checkOffset(world, resource, deviceIndex, offset);
   checkTranslateMany(world, resource, deviceIndex, offsets);
+  checkStrayId(world, resource.tableIds.at(-1) + 1, offsets[0]);
   if (resource.image && resource.hasResidency) checkTexel(world, resource, deviceIndex);
 }
 
 function checkInstance(world, instance) {
+  const { blockCount } = instance.memory;
+  const shown = world.model.mappings(instance, 0, blockCount).flatMap(({ runs }) => runs);
+  const first = world.block(
+    blockCount,
+    shown.map((run) => ({ first: run.at, end: run.at + run.end - run.first })),
+  );
+  checkAliases(world, instance, first, world.oneIn(4) ? blockCount : world.length(blockCount));
+}
+
+export function checkAliases(world, instance, first, count) {
   const { model } = world;
   const { blockBytes } = model;
   const { memory, index } = instance;
-  const shown = model.mappings(instance, 0, memory.blockCount).flatMap(({ runs }) => runs);
-  const first = world.block(
-    memory.blockCount,
-    shown.map((run) => ({ first: run.at, end: run.at + run.end - run.first })),
-  );
-  const isWhole = world.oneIn(4);
-  const count = isWhole ? memory.blockCount : world.length(memory.blockCount);
+  const isWhole = count === memory.blockCount;
   const offset = first * blockBytes;
   const aliases = model
     .mappings(instance, first, first + count)

@@ -101,6 +101,21 @@ export function createBuffer(world, flags = world.pick([7, 7, 7, 3, BINDING]), b
   return addResource(world, "Buffer", { flags, size }, () => ({ blockCount }));
 }
 
+/** Uses up handles until the next buffer's id falls in the bucket of a live resource's. */
+export function createBufferInSameBucket(world) {
+  const other = world.pick(world.model.resources);
+  if (!other) return;
+  world.log.push(`use up handles until one is ${other.handle} modulo 4096`);
+  for (const { device } of world.sides) {
+    for (let handle = Number.NaN; (handle + 1 - other.handle) % 4096 !== 0; ) {
+      const fence = device.createFence();
+      handle = fence.handle;
+      device.destroyFence(fence);
+    }
+  }
+  createBuffer(world);
+}
+
 export function createImage(world, flags = world.pick([7, 7, 3])) {
   const { blockBytes, singleMipTail } = world.model;
   const { format, bytes, element } = world.pick(FORMATS);

@@ -1,6 +1,8 @@
 // The step that calls `bindSparse`, in every form that a batch can take.
 import * as vk from "miptail";
+import { checkAliases } from "../observe.js";
 import { drawBinds, drawMany, spoil } from "./draw-binds.js";
+import { allocate } from "./objects.js";
 import { drawSemaphores } from "./sync.js";
 
 const LISTS = ["pBufferBinds", "pImageOpaqueBinds", "pImageBinds"];
@@ -163,6 +165,19 @@ export function submitMany(world) {
   const form = world.pick(["struct", "batch", "mixed"]);
   const batch = { form, deviceIndex: world.deviceIndex(), memoryIndex: world.deviceIndex(), waits: [], signals: [] };
   submitBatches(world, 0, [{ ...batch, binds: drawMany(world, unclaimedResources(world, 0), batch) }]);
+}
+
+/** Binds a block just inside a directory of counters, and seeks it from inside the absent one before. */
+export function bindPastAbsentCounters(world) {
+  const directoryBlocks = 2 ** 19;
+  const resource = world.pick(unclaimedResources(world, 0));
+  const memory = resource && allocate(world, 0, 2 * directoryBlocks + 5000);
+  if (!memory) return;
+  const instance = memory.instances.get(0);
+  const at = 2 * directoryBlocks - ((instance.address / world.model.blockBytes) % directoryBlocks) + world.below(600);
+  const binds = [{ resource, first: world.block(resource.blockCount), count: 1, memory, at }];
+  submitBatches(world, 0, [{ form: "struct", deviceIndex: 0, memoryIndex: 0, waits: [], signals: [], binds }]);
+  checkAliases(world, instance, at - 2000 - world.below(500_000), memory.blockCount);
 }
 
 /** Binds more than a whole directory of leaves, so that scans pass over full ones. */
