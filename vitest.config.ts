@@ -1,19 +1,24 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { ENTRY_POINTS } from "./scripts/entry-points.js";
 
-const source = (path: string): string => fileURLToPath(new URL(`./src/${path}`, import.meta.url));
-
-export default defineConfig({
+/** `miptail` is the source, or with `--mode built` the code that is shipped. */
+export default defineConfig(({ mode }) => ({
   resolve: {
-    alias: [
-      { find: /^miptail$/, replacement: source("index.ts") },
-      { find: /^miptail\/(streaming)$/, replacement: source("$1/index.ts") },
-    ],
+    alias: ENTRY_POINTS.map(({ specifier, name, folder }) => ({
+      find: new RegExp(`^${specifier}$`),
+      replacement: fileURLToPath(
+        new URL(mode === "built" ? `dist/${name}.js` : `src/${folder}/index.ts`, import.meta.url),
+      ),
+    })),
   },
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/browser/**", "test/package/**"],
+    exclude: ["test/browser/**", "test/package/**", ...(mode === "built" ? ["test/docs/**", "test/structure/**"] : [])],
+    setupFiles: "test/support/long-names.ts",
+    // Node loads the built code itself, without the wrapper that slows the source down.
+    server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
     isolate: false,
     testTimeout: 120_000,
   },
-});
+}));

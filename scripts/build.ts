@@ -1,24 +1,33 @@
 // Compiles the wasm, embeds it, and bundles the package's code into dist/. build-types.ts adds the declarations.
 import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
-import { build, type OutputFile, type Plugin } from "esbuild";
+import { type BuildOptions, build, type OutputFile, type Plugin } from "esbuild";
+import { arrangeChunk } from "./arrange-chunk.js";
 import { compileWasm, embedWasm } from "./compile-wasm.js";
 import { ENTRY_POINTS } from "./entry-points.js";
+import { internalNames } from "./short-names.js";
 
-/** Entry points share chunks, so that a program has one copy of each class, whichever of them it imports. */
+/**
+ * Entry points share chunks, so that a program has one copy of each class, whichever of them it imports.
+ * There is no `minifySyntax`: webpack 5.114 inverts some of the `a && b && call()` statements that it would write.
+ */
+const ESM_OPTIONS = {
+  entryPoints: ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
+  outdir: "dist",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  target: "es2022",
+  define: { "Number.POSITIVE_INFINITY": "Infinity" },
+  legalComments: "inline",
+  write: false,
+} satisfies BuildOptions;
+
 async function bundleEsm(): Promise<OutputFile[]> {
-  const { outputFiles } = await build({
-    entryPoints: ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
-    outdir: "dist",
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    target: "es2022",
-    // Puts the values of constants where they are used. Names and layout stay, so stack traces can be read.
-    minifySyntax: true,
-    legalComments: "inline",
-    write: false,
-  });
+  const code = (await build(ESM_OPTIONS)).outputFiles.map(({ text }) => text).join("");
+  const mangleProps = internalNames(code, ["build/core.wasm", "build/streaming.wasm"]);
+  const { outputFiles, mangleCache } = await build({ ...ESM_OPTIONS, mangleProps, mangleCache: {} });
+  writeFileSync("build/short-names.json", JSON.stringify(mangleCache, null, 2));
   return outputFiles;
 }
 
@@ -60,6 +69,6 @@ for (const name of readdirSync("dist")) {
   if (!/\.d\.c?ts$/.test(name)) rmSync(`dist/${name}`, { recursive: true });
 }
 copyFileSync("build/core.wasm", "dist/core.wasm");
-for (const { path, contents } of modules) writeFileSync(`dist/${basename(path)}`, contents);
+for (const { path, text } of modules) writeFileSync(`dist/${basename(path)}`, arrangeChunk(text));
 await convertToCjs(modules);
 writeFileSync("build/stamp", "");

@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-
 export interface EntryPoint {
   /** What users import. */
   readonly specifier: string;
@@ -14,4 +12,4 @@ export const ENTRY_POINTS: readonly EntryPoint[] = [
   { specifier: "miptail/streaming", name: "streaming", folder: "streaming" },
   { specifier: "miptail/webgpu", name: "webgpu", folder: "gpu/webgpu" },
   { specifier: "miptail/webgl2", name: "webgl2", folder: "gpu/webgl2" },
-].filter(({ folder }) => existsSync(`src/${folder}/index.ts`));
+];

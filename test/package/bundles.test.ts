@@ -18,7 +18,7 @@ const visit = (url) => answerInChromium(browser, url);
 beforeAll(async () => {
   project = await createProject([inject("tarball"), "vite@8.4.4", "webpack@5.114.1"]);
   writeFiles(project, {
-    "device.mjs": 'import { createDevice } from "miptail"; globalThis.device = createDevice();',
+    "device.mjs": 'import { createDevice } from "miptail"; console.log(JSON.stringify(createDevice().engine));',
     "constant.mjs": 'import { VK_FORMAT_R8G8B8A8_UNORM } from "miptail"; console.log(VK_FORMAT_R8G8B8A8_UNORM);',
   });
   browser = await launchChromium();
@@ -53,11 +53,12 @@ describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
   });
 
   test(`createDevice takes at most ${MAX_GZIPPED_BYTES} bytes gzipped, with the wasm and without what is unused`, async () => {
-    const script = scriptOf(await bundle("device.mjs"));
+    const site = await bundle("device.mjs");
+    const script = scriptOf(site);
     const gzippedBytes = gzipSync(script).length;
     console.log(`${name}: createDevice takes ${gzippedBytes} bytes gzipped`);
-    expect(script.includes(readFileSync("dist/core.wasm").toString("hex")), "the wasm is in it").toBe(true);
     expect(script.includes(SAVED_STATE_RULES), "saved state is in it").toBe(false);
+    expect(await answerOf(visit, site)).toBe("wasm");
     expect(gzippedBytes).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
   });
 
