@@ -1,7 +1,7 @@
 // Runs planned spans: first reserves every node they need, then changes the tables, which cannot fail.
 import { Status } from "../src/engine/command-format";
-import { Control, Counter, Entry, Span, TreeNode } from "../src/engine/layout";
-import { countEntry, createCounterPage, findCounterPage, uncountEntry } from "./counters";
+import { Control, Counter, Entry, Span, Table, TreeNode } from "../src/engine/layout";
+import { countEntry, createCounterPage, findCounterPage } from "./counters";
 import { addToField, field, floatAt, setField, words } from "./heap";
 import { accountForEntry, writeEntries } from "./leaf";
 import { plan } from "./plan";
@@ -89,16 +89,19 @@ function updateCounters(first: i32, stop: i32): void {
     const address = field(span, Span.Leaf) + field(span, Span.FirstSlot);
     const entry = field(span, Span.FirstEntry);
     const old = field(span, Span.OldEntry);
-    if (entry < 0) countEntry(address, ~entry);
-    if (old < 0) uncountEntry(address, ~old);
+    if (entry < 0) countEntry(address, ~entry, 1);
+    if (old < 0) countEntry(address, ~old, -1);
   }
 }
 
 function updateLeaves(first: i32, stop: i32): void {
   for (let span = first; span < stop; span += Span.Words) {
     const leaf = field(span, Span.Leaf);
-    if (leaf !== 0)
-      accountForEntry(leaf, field(span, Span.FirstSlot), field(span, Span.OldEntry), field(span, Span.FirstEntry));
+    const old = field(span, Span.OldEntry);
+    const entry = field(span, Span.FirstEntry);
+    // A block that stays resident changes nothing in its leaf but its tag.
+    const isSettled = (old & entry) < 0 && field(field(span, Span.Table), Table.HasTags) === 0;
+    if (leaf !== 0 && !isSettled) accountForEntry(leaf, field(span, Span.FirstSlot), old, entry);
   }
 }
 

@@ -63,6 +63,10 @@ export function vectorAt(address: i32): v128 {
   return v128.load((<usize>address) << 2);
 }
 
+export function nextVectorAt(address: i32): v128 {
+  return v128.load((<usize>address) << 2, 16);
+}
+
 export function setVector(address: i32, value: v128): void {
   v128.store((<usize>address) << 2, value);
 }

@@ -1,15 +1,21 @@
 // The inner loops over words, bits and tallies. Every range is half open.
-import { pairAt, setVector, tallyVectorAt, vectorAt, words } from "./heap";
+import { nextVectorAt, pairAt, setVector, tallyVectorAt, vectorAt, words } from "./heap";
 
-/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. */
+function sequenceFrom(value: i32, step: i32): v128 {
+  return i32x4.sub(i32x4.splat(value), v128.and(i32x4.splat(step), i32x4(0, 1, 2, 3)));
+}
+
+/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. `step` is 0 or -1. */
 export function sequenceEnd(address: i32, end: i32, value: i32, step: i32): i32 {
-  let expected = i32x4.add(i32x4.splat(value), i32x4.mul(i32x4.splat(step), i32x4(0, 1, 2, 3)));
+  let expected = sequenceFrom(value, step);
   const stride = i32x4.splat(step << 2);
-  // The last vector may read past `end`, but never past the node.
-  for (let at = address; at < end; at += 4) {
-    const differing = i32x4.bitmask(i32x4.ne(vectorAt(at), expected));
+  // The last vectors may read past `end`, but never past the node.
+  for (let at = address; at < end; at += 8) {
+    const following = i32x4.add(expected, stride);
+    const same = i16x8.narrow_i32x4_s(i32x4.eq(vectorAt(at), expected), i32x4.eq(nextVectorAt(at), following));
+    const differing = i16x8.bitmask(same) ^ 0xff;
     if (differing !== 0) return min(at + ctz(differing), end);
-    expected = i32x4.add(expected, stride);
+    expected = i32x4.add(following, stride);
   }
   return end;
 }
@@ -25,11 +31,20 @@ export function findEntryIn(address: i32, end: i32, firstBlock: i32, blockCount:
   return end;
 }
 
-export function fillWords(address: i32, end: i32, value: i32): void {
-  const vector = i32x4.splat(value);
-  let at = address;
-  for (; at + 4 <= end; at += 4) setVector(at, vector);
-  for (; at < end; at++) words[at] = value;
+/** Writes `value`, `value + step`, and so on. `step` is 0 or -1. */
+export function fillSequence(address: i32, end: i32, value: i32, step: i32): void {
+  if (end - address < 4) {
+    for (let at = address; at < end; at++) words[at] = value + step * (at - address);
+    return;
+  }
+  let values = sequenceFrom(value, step);
+  const stride = i32x4.splat(step << 2);
+  for (let at = address; at < end - 4; at += 4) {
+    setVector(at, values);
+    values = i32x4.add(values, stride);
+  }
+  // The last vector overlaps the one before, so that no words are left over.
+  setVector(end - 4, sequenceFrom(value + step * (end - 4 - address), step));
 }
 
 function bitsFrom(bit: i32): i32 {

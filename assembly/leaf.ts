@@ -1,8 +1,8 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import { Entry, TreeNode } from "../src/engine/layout";
-import { claimRun, releaseRun } from "./counters";
+import { countRun } from "./counters";
 import { addToTally, clearTag, clearTags, field, setField, words } from "./heap";
-import { fillBits, fillWords, sequenceEnd } from "./kernels";
+import { fillBits, fillSequence, sequenceEnd } from "./kernels";
 import { markIdle } from "./tree";
 
 function account(leaf: i32, populationDelta: i32, residentDelta: i32): void {
@@ -16,7 +16,6 @@ function account(leaf: i32, populationDelta: i32, residentDelta: i32): void {
 export function accountForEntry(leaf: i32, slot: i32, old: i32, entry: i32): void {
   const tags = field(leaf, TreeNode.Tags);
   if (tags !== 0) clearTag(tags, slot);
-  if ((old & entry) < 0) return;
   words[leaf + TreeNode.Bitmap + (slot >> 5)] ^= ((old ^ entry) >>> 31) << (slot & 31);
   account(leaf, <i32>(entry !== Entry.Hole) - <i32>(old !== Entry.Hole), (entry >>> 31) - (old >>> 31));
 }
@@ -30,16 +29,14 @@ export function writeEntries(leaf: i32, slot: i32, endSlot: i32, firstEntry: i32
   let wasDangling = 0;
   for (let at = start; at < end; ) {
     const old = words[at];
-    const next = old < 0 ? releaseRun(at, end) : sequenceEnd(at, end, old, 0);
+    const next = sequenceEnd(at, end, old, old >> 31);
+    if (old < 0) countRun(at, ~old, next - at, -1);
     if (old < 0) wasResident += next - at;
     else if (old === Entry.Dangling) wasDangling += next - at;
     at = next;
   }
-  if (firstEntry < 0) {
-    for (let at = start; at < end; ) at = claimRun(at, end, ~firstEntry + at - start);
-  } else {
-    fillWords(start, end, firstEntry);
-  }
+  fillSequence(start, end, firstEntry, firstEntry >> 31);
+  if (firstEntry < 0) countRun(start, ~firstEntry, count, 1);
   const tags = field(leaf, TreeNode.Tags);
   if (tags !== 0) clearTags(tags, slot, endSlot);
   const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;

@@ -90,7 +90,8 @@ export function sweep(): void {
     const node = words[Control.IdleList];
     words[Control.IdleList] = field(node, TreeNode.NextIdle);
     setField(node, TreeNode.NextIdle, 0);
-    if ((field(node, TreeNode.Population) | field(node, TreeNode.Pins)) !== 0) continue;
+    if ((field(node, TreeNode.Population) | field(node, TreeNode.Pins) | words[field(node, TreeNode.Total)]) !== 0)
+      continue;
     const parent = field(node, TreeNode.Parent);
     words[field(node, TreeNode.ParentSlot)] = 0;
     if (field(node, TreeNode.Tags) !== 0) release(field(node, TreeNode.Tags), SizeClass.Quarter);

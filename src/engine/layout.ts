@@ -19,7 +19,7 @@ export const enum TreeNode {
   SlotMask = Slots - 1,
   /** Leaf: one bit for each resident entry. */
   Bitmap = Slots,
-  /** Entries that are not holes, children, or the sum of the counts. */
+  /** Entries that are not holes, or children. */
   Population = Bitmap + (Slots >> 5),
   /** How many spans of waiting batches need this node. */
   Pins,
@@ -41,6 +41,8 @@ export const enum TreeNode {
   OwnTally,
   /** Directory of leaves: a chunk with its leaves' tallies side by side, for scans. */
   Tallies,
+  /** Counter page: the address of its `PageLink.Total`, which stands for its population. */
+  Total,
   Words = Population + 16,
 }
 
@@ -51,9 +53,13 @@ export const enum Entry {
 }
 
 /**
- * A physical block's counter. At count 1 the sum is the address of the only entry that names the block.
+ * A physical block's counter: how many entries name it, and the sum of their addresses less the block, modulo 2^32.
+ * At count 1 that gives the only entry that names the block.
  *
- *     | count | sum of entry addresses, modulo 2^32 |
+ *     | count | owner sum |
+ *
+ * Both are the same all along a run. So a page holds each counter as its difference from the one before, starting
+ * afresh with every group, and a run changes two counters and one more for each group.
  */
 export const enum Counter {
   Count = 0,
@@ -61,6 +67,17 @@ export const enum Counter {
   PageBits = TreeNode.SlotBits - 1,
   PerPage = 1 << PageBits,
   PageMask = PerPage - 1,
+  GroupMask = 63,
+}
+
+/**
+ * A counter directory holds 512 of these. The total lies beside the pointer, so that a bind touches no header.
+ *
+ *     | page | sum of its counts |
+ */
+export const enum PageLink {
+  Page,
+  Total,
 }
 
 export const enum SizeClass {
@@ -120,10 +137,10 @@ export const enum Control {
  *     | empty node | control | counter roots | id buckets | lookups | nodes, chunks and scratch ...
  */
 export const enum Region {
-  /** One root for each 2^19 physical blocks: a directory of counter pages. */
+  /** One root for each 2^18 physical blocks: a directory of counter pages. */
   CounterRoots = Control.BlockBytes + 64,
   /** Chains of resource records by the low bits of their id. */
-  IdBuckets = CounterRoots + 4096,
+  IdBuckets = CounterRoots + 8192,
   IdBucketMask = 4095,
   /** Where the core leaves one chunk of `translateMany` answers, as f64. */
   Results = IdBuckets + IdBucketMask + 1,
@@ -132,7 +149,7 @@ export const enum Region {
   LeafIndices = Results + 2 * ResultCount,
   LeafOffsets = LeafIndices + ResultCount,
   Nodes = LeafOffsets + ResultCount,
-  HeapStart = 14 * TreeNode.Words,
+  HeapStart = 18 * TreeNode.Words,
   /** Just under 4 GiB. */
   HeapLimit = 0x3fff0000,
   /** Ends the idle list. No node has this address. */
@@ -145,7 +162,9 @@ export const enum Table {
   /** Index bits that the directories resolve: 0, 10, 20 or 30. */
   DirectoryBits,
   Resource,
-  Words = 4,
+  /** 1 once any of its leaves has had tags. */
+  HasTags,
+  Words,
 }
 
 /**

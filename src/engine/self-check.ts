@@ -5,6 +5,7 @@ import {
   Control,
   Counter,
   Entry,
+  PageLink,
   Region,
   ResourceRecord,
   Scratch,
@@ -83,23 +84,32 @@ class Recount {
     requireEqual("the idle link of the node", node, this.#words[node + TreeNode.NextIdle], 0);
   }
 
-  #leaveNode(node: number, population: number): void {
+  #leaveNode(node: number, population: number, total = 0): void {
     const pins = this.#words[node + TreeNode.Pins];
     requireEqual("the population of the node", node, this.#words[node + TreeNode.Population], population);
     if (pins < 0) corrupt(`the node at ${node} has ${pins} pins`);
     if (pins > 0) this.census.pins.set(node, pins);
-    else if (population === 0) corrupt(`the node at ${node} is empty and not pinned`);
+    else if (population + total === 0) corrupt(`the node at ${node} is empty and not pinned`);
   }
 
-  #checkDirectory(node: number, place: Place, checkChild: (child: number, place: Place, index: number) => void): void {
+  #checkDirectory(
+    node: number,
+    place: Place,
+    checkChild: (child: number, place: Place, index: number) => void,
+    step = 1,
+  ): void {
     const words = this.#words;
     const slots: number = TreeNode.Slots;
     this.#enterNode(node, place);
     let children = 0;
-    for (let index = 0; index < slots; index++) {
-      if (words[node + index] === 0) continue;
+    for (let index = 0; index < slots; index += step) {
+      if (words[node + index] === 0) {
+        if (step > 1)
+          requireEqual("the total of an absent page", node + index, words[node + index + PageLink.Total], 0);
+        continue;
+      }
       children++;
-      checkChild(words[node + index], { parent: node, slot: node + index }, index);
+      checkChild(words[node + index], { parent: node, slot: node + index }, index / step);
     }
     this.#requireNoLeafParts(node);
     this.#leaveNode(node, children);
@@ -122,7 +132,7 @@ class Recount {
     let at = start;
     for (let counter = 2 * (firstBlock & Counter.PageMask); at < end && ~words[at] === firstBlock + at - start; at++) {
       counters[counter + count] += 1;
-      counters[counter + ownerSum] += at;
+      counters[counter + ownerSum] += start - firstBlock;
       counter += 2;
     }
     this.census.physicalRuns.push({ firstBlock, endBlock: firstBlock + at - start });
@@ -135,6 +145,7 @@ class Recount {
     this.#enterNode(leaf, place);
     const tags = words[leaf + TreeNode.Tags];
     if (tags !== 0) this.use("a tag chunk", tags, SizeClass.Quarter);
+    if (tags !== 0) requireEqual("the tag flag of the table", table, words[table + Table.HasTags], 1);
     let population = 0;
     let resident = 0;
     for (let slot = 0, counted = leaf; slot < slots; slot++) {
@@ -218,18 +229,22 @@ class Recount {
   #checkCounterPage(page: number, place: Place, pageIndex: number): void {
     const words = this.#words;
     const expected = this.#counters.get(pageIndex) ?? new Int32Array(TreeNode.Slots);
-    const count: number = Counter.Count;
+    const [count, groupMask] = [Counter.Count, Counter.GroupMask];
     this.#counters.delete(pageIndex);
     this.#enterNode(page, place);
     let population = 0;
     for (let at = 0; at < expected.length; at++) {
       const isCount = (at & 1) === count;
-      if (words[page + at] !== expected[at])
-        requireEqual(isCount ? "the alias count" : "the owner sum", page + at, words[page + at], expected[at]);
+      const difference = (expected[at] - ((at >> 1) & groupMask ? expected[at - 2] : 0)) | 0;
+      if (words[page + at] !== difference)
+        requireEqual(isCount ? "the alias count" : "the owner sum", page + at, words[page + at], difference);
       if (isCount) population += expected[at];
     }
     this.#requireNoLeafParts(page);
-    this.#leaveNode(page, population);
+    const total = place.slot + PageLink.Total;
+    requireEqual("the total's address in the page", page, words[page + TreeNode.Total], total);
+    requireEqual("the total of the counter page", page, words[total], population);
+    this.#leaveNode(page, 0, population);
   }
 
   /** Call it after `checkResources`. */
@@ -237,9 +252,12 @@ class Recount {
     const words = this.#words;
     for (let slot: number = Region.CounterRoots, end = Region.IdBuckets; slot < end; slot++) {
       if (words[slot] === 0) continue;
-      const firstPage = (slot - Region.CounterRoots) * TreeNode.Slots;
-      this.#checkDirectory(words[slot], { parent: 0, slot }, (page, place, index) =>
-        this.#checkCounterPage(page, place, firstPage + index),
+      const firstPage = (slot - Region.CounterRoots) * Counter.PerPage;
+      this.#checkDirectory(
+        words[slot],
+        { parent: 0, slot },
+        (page, place, index) => this.#checkCounterPage(page, place, firstPage + index),
+        2,
       );
     }
     for (const pageIndex of this.#counters.keys()) corrupt(`entries name counter page ${pageIndex}, which is absent`);

@@ -1,6 +1,6 @@
 // Single reads of the tables from JavaScript. Both engines have one layout, so this serves both.
 import type { Heap } from "./heap.js";
-import { Counter, Region, Table, TreeNode } from "./layout.js";
+import { Counter, PageLink, Region, Table, TreeNode } from "./layout.js";
 
 /** The leaf with this index, or the empty node. */
 export function findLeaf(words: Int32Array, table: number, leafIndex: number): number {
@@ -43,25 +43,37 @@ export function addressOf(entry: number, offset: number, blockBytes: number): nu
 }
 
 export function counterRootSlot(pageIndex: number): number {
-  return Region.CounterRoots + (pageIndex >> TreeNode.SlotBits);
+  return Region.CounterRoots + (pageIndex >> Counter.PageBits);
+}
+
+/** A `PageLink`, which lies in the empty node if its directory is absent. */
+export function findPageLink(words: Int32Array, pageIndex: number): number {
+  return (words[counterRootSlot(pageIndex)] + ((pageIndex & Counter.PageMask) << 1)) | 0;
 }
 
 export function findCounterPage(words: Int32Array, pageIndex: number): number {
-  return words[(words[counterRootSlot(pageIndex)] + (pageIndex & TreeNode.SlotMask)) | 0];
+  return words[findPageLink(words, pageIndex) + PageLink.Page];
 }
 
 export function counterOf(page: number, physicalBlock: number): number {
   return (page + ((physicalBlock & Counter.PageMask) << 1)) | 0;
 }
 
+/** Adds up the differences from the start of the block's group. */
+function readCounter(words: Int32Array, physicalBlock: number, part: Counter.Count | Counter.OwnerSum): number {
+  const last = counterOf(findCounterPage(words, physicalBlock >> Counter.PageBits), physicalBlock) + part;
+  let sum = 0;
+  for (let at = last - 2 * (physicalBlock & Counter.GroupMask); at <= last; at += 2) sum = (sum + words[at]) | 0;
+  return sum;
+}
+
 export function aliasCountOf(words: Int32Array, physicalBlock: number): number {
-  return words[counterOf(findCounterPage(words, physicalBlock >> Counter.PageBits), physicalBlock) + Counter.Count];
+  return readCounter(words, physicalBlock, Counter.Count);
 }
 
 /** The only entry that names a physical block whose count is 1. */
 export function soleOwnerOf(words: Int32Array, physicalBlock: number): { table: number; block: number } {
-  const page = findCounterPage(words, physicalBlock >> Counter.PageBits);
-  const address = words[counterOf(page, physicalBlock) + Counter.OwnerSum];
+  const address = (readCounter(words, physicalBlock, Counter.OwnerSum) + physicalBlock) | 0;
   const slot = address % TreeNode.Words;
   const leaf = address - slot;
   return { table: words[leaf + TreeNode.Table], block: blockAt(words[leaf + TreeNode.FirstLeaf], slot) };

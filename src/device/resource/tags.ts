@@ -1,7 +1,7 @@
 // Page tags. A leaf gets its chunk of tags when it first needs one, and an engine clears a tag with each bind.
 
 import { Skip } from "../../engine/engine.js";
-import { SizeClass, TreeNode } from "../../engine/layout.js";
+import { SizeClass, Table, TreeNode } from "../../engine/layout.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { blockAt, findLeaf, leafOf, slotOf } from "../../engine/table-reader.js";
 import { outOfTableMemory } from "../../validation/errors.js";
@@ -32,6 +32,7 @@ function reserveTags(device: DeviceState, table: number, range: BlockRange): voi
     const tags = engine.allocate(SizeClass.Quarter);
     const words = engine.heap.words;
     words[leaf + TreeNode.Tags] = tags;
+    words[table + Table.HasTags] = 1;
     if (tags !== 0) return void given.push(leaf);
     for (const other of given) {
       engine.release(words[other + TreeNode.Tags], SizeClass.Quarter);

@@ -1,82 +1,72 @@
-// Alias counters, in pages of 512 physical blocks.
+// Alias counters, in pages of 512 physical blocks. `Counter` says how they are held as differences.
 import type { Heap } from "../heap.js";
-import { Counter, TreeNode } from "../layout.js";
-import { counterOf, counterRootSlot, findCounterPage } from "../table-reader.js";
+import { Counter, PageLink, TreeNode } from "../layout.js";
+import { counterRootSlot, findPageLink } from "../table-reader.js";
 import { ensureChild, markIdle } from "./tree.js";
 
 /** 0 if memory has run out. */
 export function createCounterPage(heap: Heap, pageIndex: number): number {
   const directory = ensureChild(heap, 0, counterRootSlot(pageIndex));
-  return directory === 0 ? 0 : ensureChild(heap, directory, directory + (pageIndex & TreeNode.SlotMask));
+  const link = findPageLink(heap.words, pageIndex);
+  const page = directory === 0 ? 0 : ensureChild(heap, directory, link + PageLink.Page);
+  if (page !== 0) heap.words[page + TreeNode.Total] = link + PageLink.Total;
+  return page;
 }
 
-function depopulate(words: Int32Array, page: number, count: number): void {
-  const population = words[page + TreeNode.Population] - count;
-  words[page + TreeNode.Population] = population;
-  if (population === 0) markIdle(words, page);
+function addToTotal(words: Int32Array, link: number, delta: number): void {
+  const total = (words[link | PageLink.Total] + delta) | 0;
+  words[link | PageLink.Total] = total;
+  if (total === 0) markIdle(words, words[link | PageLink.Page]);
 }
 
-export function countEntry(words: Int32Array, address: number, block: number): void {
-  const page = findCounterPage(words, block >> Counter.PageBits);
-  const counter = counterOf(page, block);
-  const population = (page + TreeNode.Population) | 0;
-  words[counter] = (words[counter] + 1) | 0;
-  words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + address) | 0;
-  words[population] = (words[population] + 1) | 0;
+function addToCounter(words: Int32Array, page: number, index: number, count: number, ownerSum: number): void {
+  const counter = (page + (index << 1)) | 0;
+  words[counter] = (words[counter] + count) | 0;
+  words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + ownerSum) | 0;
 }
 
-export function uncountEntry(words: Int32Array, address: number, block: number): void {
-  const page = findCounterPage(words, block >> Counter.PageBits);
-  const counter = counterOf(page, block);
-  words[counter] = (words[counter] - 1) | 0;
-  words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] - address) | 0;
-  depopulate(words, page, 1);
+/** Counts (`sign` 1) or uncounts (-1) the entry at `address`, which names `block`. */
+export function countEntry(words: Int32Array, address: number, block: number, sign: number): void {
+  const link = findPageLink(words, block >> Counter.PageBits);
+  const page = words[link | PageLink.Page];
+  const index = block & Counter.PageMask;
+  const ownerSum = Math.imul(sign, address - block);
+  addToCounter(words, page, index, sign, ownerSum);
+  // The last of a group has no step down.
+  if ((block & Counter.GroupMask) !== Counter.GroupMask) addToCounter(words, page, index + 1, -sign | 0, -ownerSum | 0);
+  addToTotal(words, link, sign);
 }
 
-/** Writes and counts entries for the blocks from `block`, up to `end` or the end of their page. Returns where it stopped. */
-export function claimRun(words: Int32Array, address: number, end: number, block: number): number {
-  const page = findCounterPage(words, block >> Counter.PageBits);
-  const stop = Math.min(end, address + Counter.PerPage - (block & Counter.PageMask));
-  let counter = counterOf(page, block);
-  for (let at = address, entry = ~block; at < stop; at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0) {
-    words[at] = entry;
-    words[counter] = (words[counter] + 1) | 0;
-    words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + at) | 0;
+/** As `countEntry`, for `count` entries from `address` that name the blocks from `firstBlock`. */
+export function countRun(words: Int32Array, address: number, firstBlock: number, count: number, sign: number): void {
+  const ownerSum = Math.imul(sign, address - firstBlock);
+  for (let done = 0; done < count; ) {
+    const link = findPageLink(words, (firstBlock + done) >> Counter.PageBits);
+    const page = words[link | PageLink.Page];
+    const first = (firstBlock + done) & Counter.PageMask;
+    const end = Math.min(first + count - done, Counter.PerPage);
+    for (let index = first; index < end; index = (index | Counter.GroupMask) + 1)
+      addToCounter(words, page, index, sign, ownerSum);
+    if ((end & Counter.GroupMask) !== 0) addToCounter(words, page, end, -sign | 0, -ownerSum | 0);
+    addToTotal(words, link, Math.imul(sign, end - first));
+    done += end - first;
   }
-  words[page + TreeNode.Population] += stop - address;
-  return stop;
-}
-
-/** Uncounts the run of resident entries at `address`, up to `end` or the end of its page. Returns where it stopped. */
-export function releaseRun(words: Int32Array, address: number, end: number): number {
-  const block = ~words[address];
-  const page = findCounterPage(words, block >> Counter.PageBits);
-  const stop = Math.min(end, address + Counter.PerPage - (block & Counter.PageMask));
-  let counter = counterOf(page, block);
-  let at = address;
-  for (
-    let entry = ~block;
-    at < stop && words[at] === entry;
-    at++, entry = (entry - 1) | 0, counter = (counter + 2) | 0
-  ) {
-    words[counter] = (words[counter] - 1) | 0;
-    words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] - at) | 0;
-  }
-  depopulate(words, page, at - address);
-  return at;
 }
 
 /** The first physical block from `firstBlock` to `lastBlock` that at least `minCount` entries name, or -1. */
 export function nextCounted(words: Int32Array, firstBlock: number, lastBlock: number, minCount: number): number {
   const lastPage = lastBlock >> Counter.PageBits;
   for (let pageIndex = firstBlock >> Counter.PageBits; pageIndex <= lastPage; pageIndex++) {
-    if (words[counterRootSlot(pageIndex)] === 0) pageIndex |= TreeNode.SlotMask;
-    const page = findCounterPage(words, pageIndex);
-    if (words[page + TreeNode.Population] < minCount) continue;
+    if (words[counterRootSlot(pageIndex)] === 0) pageIndex |= Counter.PageMask;
+    const link = findPageLink(words, pageIndex);
+    if (words[link + PageLink.Total] < minCount) continue;
+    const page = words[link + PageLink.Page];
     const base = pageIndex << Counter.PageBits;
+    const first = Math.max(firstBlock - base, 0);
     const last = Math.min(lastBlock - base, Counter.PageMask);
-    for (let index = Math.max(firstBlock - base, 0); index <= last; index++) {
-      if (words[page + (index << 1) + Counter.Count] >= minCount) return base + index;
+    for (let index = first & ~Counter.GroupMask, count = 0; index <= last; index++) {
+      count = ((index & Counter.GroupMask) === 0 ? 0 : count) + words[page + (index << 1) + Counter.Count];
+      if (count >= minCount && index >= first) return base + index;
     }
   }
   return -1;

@@ -3,10 +3,10 @@
 import { Status } from "../command-format.js";
 import type { CommandList } from "../engine.js";
 import type { Heap } from "../heap.js";
-import { Control, Counter, Entry, Span, TreeNode } from "../layout.js";
+import { Control, Counter, Entry, Span, Table, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { findCounterPage, findLeaf } from "../table-reader.js";
-import { countEntry, createCounterPage, uncountEntry } from "./counters.js";
+import { countEntry, createCounterPage } from "./counters.js";
 import { accountForEntry, writeEntries } from "./leaf.js";
 import { plan } from "./plan.js";
 import { isSingle } from "./spans.js";
@@ -102,8 +102,8 @@ function updateCounters(words: Int32Array, first: number, stop: number): void {
     const address = words[span + Span.Leaf] + words[span + Span.FirstSlot];
     const entry = words[span + Span.FirstEntry];
     const old = words[span + Span.OldEntry];
-    if (entry < 0) countEntry(words, address, ~entry);
-    if (old < 0) uncountEntry(words, address, ~old);
+    if (entry < 0) countEntry(words, address, ~entry, 1);
+    if (old < 0) countEntry(words, address, ~old, -1);
   }
 }
 
@@ -111,14 +111,11 @@ function updateLeaves(heap: Heap, first: number, stop: number): void {
   const words = heap.words;
   for (let span = first; span < stop; span += Span.Words) {
     const leaf = words[span + Span.Leaf];
-    if (leaf !== 0)
-      accountForEntry(
-        heap,
-        leaf,
-        words[span + Span.FirstSlot],
-        words[span + Span.OldEntry],
-        words[span + Span.FirstEntry],
-      );
+    const old = words[span + Span.OldEntry];
+    const entry = words[span + Span.FirstEntry];
+    // A block that stays resident changes nothing in its leaf but its tag.
+    const isSettled = (old & entry) < 0 && words[words[span + Span.Table] + Table.HasTags] === 0;
+    if (leaf !== 0 && !isSettled) accountForEntry(heap, leaf, words[span + Span.FirstSlot], old, entry);
   }
 }
 

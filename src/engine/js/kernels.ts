@@ -4,17 +4,16 @@ import type { Heap } from "../heap.js";
 /** Below this, a loop fills faster than `TypedArray.fill` starts. */
 const SHORT_FILL_WORDS = 48;
 
-/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. */
+/** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. `step` is 0 or -1. */
 export function sequenceEnd(words: Int32Array, address: number, end: number, value: number, step: number): number {
-  let at = address;
-  if (step === 0) {
-    while (
-      at + 4 <= end &&
-      ((words[at] ^ value) | (words[at + 1] ^ value) | (words[at + 2] ^ value) | (words[at + 3] ^ value)) === 0
-    )
-      at += 4;
+  let at = address | 0;
+  let expected = value | 0;
+  for (const last = (end - 4) | 0; at <= last; at = (at + 4) | 0, expected = (expected + (step << 2)) | 0) {
+    const low = (words[at] ^ expected) | (words[(at + 1) | 0] ^ (expected + step));
+    const high = (words[(at + 2) | 0] ^ (expected + (step << 1))) | (words[(at + 3) | 0] ^ (expected + (step & -3)));
+    if ((low | high) !== 0) break;
   }
-  for (let expected = value; at < end && words[at] === expected; expected = (expected + step) | 0) at++;
+  for (; at < end && words[at] === expected; expected = (expected + step) | 0) at++;
   return at;
 }
 
@@ -31,9 +30,21 @@ export function findEntryIn(
   return at;
 }
 
-export function fillWords(words: Int32Array, address: number, end: number, value: number): void {
-  if (end - address > SHORT_FILL_WORDS) words.fill(value, address, end);
-  else for (let at = address; at < end; at++) words[at] = value;
+/** Writes `value`, `value + step`, and so on. `step` is 0 or -1. */
+export function fillSequence(words: Int32Array, address: number, end: number, value: number, step: number): void {
+  if (step === 0 && end - address > SHORT_FILL_WORDS) {
+    words.fill(value, address, end);
+    return;
+  }
+  let at = address | 0;
+  let next = value | 0;
+  for (const last = (end - 4) | 0; at <= last; at = (at + 4) | 0, next = (next + (step << 2)) | 0) {
+    words[at] = next;
+    words[(at + 1) | 0] = (next + step) | 0;
+    words[(at + 2) | 0] = (next + (step << 1)) | 0;
+    words[(at + 3) | 0] = (next + (step & -3)) | 0;
+  }
+  for (; at < end; at++, next = (next + step) | 0) words[at] = next;
 }
 
 function bitsFrom(bit: number): number {

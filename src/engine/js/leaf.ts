@@ -1,8 +1,8 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import type { Heap } from "../heap.js";
 import { Entry, TreeNode } from "../layout.js";
-import { claimRun, releaseRun } from "./counters.js";
-import { fillBits, fillWords, sequenceEnd } from "./kernels.js";
+import { countRun } from "./counters.js";
+import { fillBits, fillSequence, sequenceEnd } from "./kernels.js";
 import { markIdle } from "./tree.js";
 
 function account(heap: Heap, leaf: number, populationDelta: number, residentDelta: number): void {
@@ -18,7 +18,6 @@ export function accountForEntry(heap: Heap, leaf: number, slot: number, old: num
   const words = heap.words;
   const tags = words[leaf + TreeNode.Tags];
   if (tags !== 0) heap.bytes[tags * 4 + slot] = 0;
-  if ((old & entry) < 0) return;
   words[leaf + TreeNode.Bitmap + (slot >> 5)] ^= ((old ^ entry) >>> 31) << (slot & 31);
   account(heap, leaf, (entry === Entry.Hole ? 0 : 1) - (old === Entry.Hole ? 0 : 1), (entry >>> 31) - (old >>> 31));
 }
@@ -33,16 +32,14 @@ export function writeEntries(heap: Heap, leaf: number, slot: number, endSlot: nu
   let wasDangling = 0;
   for (let at = start; at < end; ) {
     const old = words[at];
-    const next = old < 0 ? releaseRun(words, at, end) : sequenceEnd(words, at, end, old, 0);
+    const next = sequenceEnd(words, at, end, old, old >> 31);
+    if (old < 0) countRun(words, at, ~old, next - at, -1);
     if (old < 0) wasResident += next - at;
     else if (old === Entry.Dangling) wasDangling += next - at;
     at = next;
   }
-  if (firstEntry < 0) {
-    for (let at = start; at < end; ) at = claimRun(words, at, end, ~firstEntry + at - start);
-  } else {
-    fillWords(words, start, end, firstEntry);
-  }
+  fillSequence(words, start, end, firstEntry, firstEntry >> 31);
+  if (firstEntry < 0) countRun(words, start, ~firstEntry, count, 1);
   const tags = words[leaf + TreeNode.Tags];
   if (tags !== 0) heap.bytes.fill(0, tags * 4 + slot, tags * 4 + endSlot);
   const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;

@@ -86,7 +86,8 @@ export function sweep(words: Int32Array): void {
     const node = words[Control.IdleList];
     words[Control.IdleList] = words[node + TreeNode.NextIdle];
     words[node + TreeNode.NextIdle] = 0;
-    if ((words[node + TreeNode.Population] | words[node + TreeNode.Pins]) !== 0) continue;
+    if ((words[node + TreeNode.Population] | words[node + TreeNode.Pins] | words[words[node + TreeNode.Total]]) !== 0)
+      continue;
     const parent = words[node + TreeNode.Parent];
     words[words[node + TreeNode.ParentSlot]] = 0;
     if (words[node + TreeNode.Tags] !== 0) release(words, words[node + TreeNode.Tags], SizeClass.Quarter);
