@@ -56,6 +56,19 @@ test("draws land and sea, and the same picture after both switches", async () =>
   expect(demo.problems).toEqual([]);
 });
 
+test("loads its tiles again when outlines are switched on, and new ones in flight", async () => {
+  const figure = (name) => demo.page.locator(`dt:text-is("${name}") + dd`);
+  const resident = Number.parseInt(await figure("Resident tiles").textContent(), 10);
+  await demo.page.check("[name=outlines]");
+  await expect.poll(() => figure("Loads").textContent(), { timeout: 60_000 }).toBe(String(2 * resident));
+  await demo.page.uncheck("[name=outlines]");
+  await demo.page.check("[name=fly]");
+  await expect
+    .poll(async () => Number.parseInt(await figure("Resident tiles").textContent(), 10), { timeout: 60_000 })
+    .toBeGreaterThan(resident);
+  expect(demo.problems).toEqual([]);
+});
+
 function drop(name, bytes) {
   return demo.page.evaluate(
     (file) => {
