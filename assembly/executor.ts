@@ -84,13 +84,11 @@ function swapEntries(first: i32, end: i32): i32 {
   return stop;
 }
 
-function updateCounters(first: i32, stop: i32): void {
+/** `which` is the span's field with the entry to count or uncount. */
+function updateCounters(first: i32, stop: i32, which: i32, sign: i32): void {
   for (let span = first; span < stop; span += Span.Words) {
-    const address = field(span, Span.Leaf) + field(span, Span.FirstSlot);
-    const entry = field(span, Span.FirstEntry);
-    const old = field(span, Span.OldEntry);
-    if (entry < 0) countEntry(address, ~entry, 1);
-    if (old < 0) countEntry(address, ~old, -1);
+    const entry = words[span + which];
+    if (entry < 0) countEntry(field(span, Span.Leaf) + field(span, Span.FirstSlot), ~entry, sign);
   }
 }
 
@@ -108,7 +106,8 @@ function updateLeaves(first: i32, stop: i32): void {
 /** Entries, counters and leaves have a loop each, so short that the cache misses overlap. Returns where it stopped. */
 function applySingles(first: i32, end: i32): i32 {
   const stop = swapEntries(first, end);
-  updateCounters(first, stop);
+  updateCounters(first, stop, Span.FirstEntry, 1);
+  updateCounters(first, stop, Span.OldEntry, -1);
   updateLeaves(first, stop);
   return stop;
 }
