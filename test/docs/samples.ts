@@ -1,5 +1,5 @@
 // Finds the code samples of README.md and docs/, and type-checks them.
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import ts from "typescript";
 
@@ -8,7 +8,7 @@ export const PAGES = [
   ...readdirSync("docs")
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
-].filter((page) => existsSync(page));
+];
 
 /** The blocks of a page that are JavaScript or TypeScript. `fence` is what follows the backticks. */
 export function samplesOf(page, text = readFileSync(page, "utf8")) {
