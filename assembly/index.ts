@@ -1,8 +1,9 @@
 // The exports of core.wasm. `src/engine/wasm/core-exports.ts` declares them for TypeScript.
 export { allocate, ensureScratch, release } from "./allocator";
 export { nextCounted } from "./counters";
-export { apply, execute, reserve, writeRange } from "./executor";
+export { apply, execute, writeRange } from "./executor";
 export { plan } from "./plan";
+export { reserve } from "./reserve";
 export { countResident, findMapping, findResidency, runEnd } from "./scans";
 export { translate, translateFloats, translateIf, translateLongs, translateWords } from "./translate";
 export { sweep } from "./tree";

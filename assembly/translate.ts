@@ -30,6 +30,14 @@ function descend(indices: i32, shift: i32, count: i32): void {
   }
 }
 
+function highPair(lanes: v128): v128 {
+  return i32x4.shuffle(lanes, lanes, 2, 3, 2, 3);
+}
+
+function lowAddresses(blocks: v128, within: v128, blockBytes: v128): v128 {
+  return f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(blocks), blockBytes), f64x2.convert_low_i32x4_s(within));
+}
+
 function writeAddresses(table: i32, count: i32): void {
   for (let shift = field(table, Table.DirectoryBits); shift > 0; ) {
     shift -= TreeNode.SlotBits;
@@ -38,12 +46,13 @@ function writeAddresses(table: i32, count: i32): void {
   descend(Region.LeafOffsets, words[Control.BlockShift], count);
   const blockBytes = f64x2.splat(floatAt(Control.BlockBytes));
   const withinMask = i32x4.splat((1 << words[Control.BlockShift]) - 1);
-  for (let index = 0; index < count; index += 2) {
+  for (let index = 0; index < count; index += 4) {
     const entries = vectorAt(Region.Nodes + index);
     const isResident = i32x4.shr_s(entries, 31);
-    const blocks = f64x2.convert_low_i32x4_s(v128.andnot(isResident, entries));
+    const blocks = v128.andnot(isResident, entries);
     const within = v128.or(v128.and(vectorAt(Region.LeafOffsets + index), withinMask), v128.not(isResident));
-    setVector(Region.Results + index * 2, f64x2.add(f64x2.mul(blocks, blockBytes), f64x2.convert_low_i32x4_s(within)));
+    setVector(Region.Results + index * 2, lowAddresses(blocks, within, blockBytes));
+    setVector(Region.Results + index * 2 + 4, lowAddresses(highPair(blocks), highPair(within), blockBytes));
   }
 }
 
