@@ -1,3 +1,4 @@
+// Applies a stretch of one-block spans, the commonest bind.
 import { Span, Table } from "../src/engine/layout";
 import { countEntry } from "./counters";
 import { field, setField, words } from "./heap";

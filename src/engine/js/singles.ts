@@ -1,3 +1,4 @@
+// Applies a stretch of one-block spans, the commonest bind.
 import type { Heap } from "../heap.js";
 import { Span, Table } from "../layout.js";
 import { findLeaf } from "../table-reader.js";
