@@ -1,6 +1,7 @@
 // Moves bytes between two resources, or between a resource and the caller's array.
 import { Entry } from "../../engine/layout.js";
 import { entryOf } from "../../engine/table-reader.js";
+import { allocateBytes } from "../memory/contents.js";
 import { entryAt } from "../resource/lookups.js";
 import type { MemoryInstance } from "../state.js";
 import { checkBlock, hasPeerAccess, type Operand } from "./operand.js";
@@ -126,22 +127,30 @@ export function transfer(sides: readonly [source: Side, destination: Side], move
   });
 
   const mayOverlap = [...read].some((key) => written.has(key));
+  const forEachPiece = (visit: (offset: number, count: number, value: Uint8Array | number) => void): void => {
+    for (const { counts, places } of moves) {
+      const [from, to] = places;
+      walk(destination, to, counts, Boolean, (x, y, z, mostBytes) => {
+        const fromOffset = from.offsetAt(x, y, z);
+        const toOffset = to.offsetAt(x, y, z);
+        const count = Math.min(
+          mostBytes,
+          pieceBytes(source, from, x, fromOffset),
+          pieceBytes(destination, to, x, toOffset),
+        );
+        visit(toOffset, count, viewOf(source, fromOffset, count, false));
+        return count;
+      });
+    }
+  };
+  // Whatever needs room is made before the first byte moves. A new page is all zeros, so it changes nothing.
   const staged: [offset: number, count: number, value: Uint8Array | number][] = [];
-  for (const { counts, places } of moves) {
-    const [from, to] = places;
-    walk(destination, to, counts, Boolean, (x, y, z, mostBytes) => {
-      const fromOffset = from.offsetAt(x, y, z);
-      const toOffset = to.offsetAt(x, y, z);
-      const count = Math.min(
-        mostBytes,
-        pieceBytes(source, from, x, fromOffset),
-        pieceBytes(destination, to, x, toOffset),
-      );
-      const value = viewOf(source, fromOffset, count, false);
-      if (mayOverlap) staged.push([toOffset, count, typeof value === "number" ? value : new Uint8Array(value)]);
-      else store(destination, toOffset, count, value);
-      return count;
+  if (destination.resource || mayOverlap) {
+    forEachPiece((offset, count, value) => {
+      viewOf(destination, offset, count, value !== 0);
+      if (mayOverlap) staged.push([offset, count, typeof value === "number" ? value : allocateBytes(count, value)]);
     });
   }
-  for (const piece of staged) store(destination, ...piece);
+  if (mayOverlap) for (const piece of staged) store(destination, ...piece);
+  else forEachPiece((offset, count, value) => store(destination, offset, count, value));
 }

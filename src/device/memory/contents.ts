@@ -1,5 +1,6 @@
 // The bytes of one memory instance. They live outside the engine and take room only once written.
-import { Described, fail } from "../../validation/errors.js";
+import { Described, fail, VulkanError } from "../../validation/errors.js";
+import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../../vulkan/constants.js";
 
 /** Bytes that lie side by side in one array: imported memory, or the range that is mapped. */
 interface Window {
@@ -17,6 +18,18 @@ export function isZero(bytes: Uint8Array, start = 0, end: number = bytes.length)
   for (; at + 8 <= end; at += 8) if ((view.getInt32(at, true) | view.getInt32(at + 4, true)) !== 0) return false;
   for (; at < end; at++) if (bytes[at] !== 0) return false;
   return true;
+}
+
+/** A zeroed array of this length, which starts with a copy of `source`. */
+export function allocateBytes(length: number, source?: Uint8Array): Uint8Array {
+  try {
+    const bytes = new Uint8Array(length);
+    if (source) bytes.set(source);
+    return bytes;
+  } catch (cause) {
+    const message = "the host has no room for the memory's contents (VK_ERROR_OUT_OF_HOST_MEMORY)";
+    throw new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, message, { cause });
+  }
 }
 
 export class Contents {
@@ -91,9 +104,11 @@ export class Contents {
 
   unmap(): void {
     if (this.#window?.isCallers) return;
-    const pages = [...this.#windowPages()];
+    // The copies come first, so that a failure leaves the mapping as it is.
+    const pages = Array.from(this.#windowPages(), ([at, bytes]) => [at, allocateBytes(this.pageBytes, bytes)] as const);
     this.#window = null;
-    for (const [offset, bytes] of pages) this.write(offset, bytes, 0, bytes.length);
+    this.#pages ??= new Map();
+    for (const [offset, page] of pages) this.#pages.set(offset / this.pageBytes, page);
   }
 
   /** The pages that are not all zeros, as offset and live bytes, in ascending order. */
@@ -130,7 +145,7 @@ export class Contents {
     const count = Math.min(most, this.pageBytes - within);
     let page = this.#pages?.get(index);
     if (!page && isWriting) {
-      page = new Uint8Array(this.pageBytes);
+      page = allocateBytes(this.pageBytes);
       this.#pages ??= new Map();
       this.#pages.set(index, page);
     }
