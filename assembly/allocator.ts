@@ -1,6 +1,6 @@
 // Free lists over a bump pointer. Whatever is handed out is all zeros, and failure is address 0.
 import { Control, Region, SizeClass, TreeNode } from "../src/engine/layout";
-import { clearWords, copyWords, growTo, words } from "./heap";
+import { clearWords, copyWords, growTo, setVectors, words } from "./heap";
 
 function isFailureDue(): bool {
   const countdown = words[Control.FailureCountdown];
@@ -46,8 +46,9 @@ export function allocate(sizeClass: i32): i32 {
 export function release(address: i32, sizeClass: i32): void {
   const size = words[Control.ClassWords + sizeClass];
   // Only empty nodes come back, so their slots and bitmap are zero already.
-  const dirtyFrom = sizeClass === SizeClass.Node ? <i32>TreeNode.Population : 0;
-  clearWords(address + dirtyFrom, size - dirtyFrom);
+  const zero = i32x4.splat(0);
+  if (sizeClass === SizeClass.Node) setVectors(address + TreeNode.Population, zero, zero, zero, zero);
+  else clearWords(address, size);
   words[Control.UsedWords] -= size;
   pushFree(address, sizeClass);
 }

@@ -1,6 +1,6 @@
 // Alias counters, in pages of 512 physical blocks. `Counter` says how they are held as differences.
 import { Counter, PageLink, Region, TreeNode } from "../src/engine/layout";
-import { addToField, field, setField, setVector, vectorAt, words } from "./heap";
+import { addToPair, field, setField, setVector, vectorAt, words } from "./heap";
 import { ensureChild, markIdle } from "./tree";
 
 function counterRootSlot(pageIndex: i32): i32 {
@@ -30,11 +30,6 @@ function addToTotal(link: i32, delta: i32): void {
   if (total === 0) markIdle(field(link, PageLink.Page));
 }
 
-function addToCounter(page: i32, index: i32, count: i32, ownerSum: i32): void {
-  addToField(page + (index << 1), Counter.Count, count);
-  addToField(page + (index << 1), Counter.OwnerSum, ownerSum);
-}
-
 /** Counts (`sign` 1) or uncounts (-1) the entry at `address`, which names `block`. */
 export function countEntry(address: i32, block: i32, sign: i32): void {
   const link = findPageLink(block >> Counter.PageBits);
@@ -49,15 +44,14 @@ export function countEntry(address: i32, block: i32, sign: i32): void {
 
 /** As `countEntry`, for `count` entries from `address` that name the blocks from `firstBlock`. */
 export function countRun(address: i32, firstBlock: i32, count: i32, sign: i32): void {
-  const ownerSum = sign * (address - firstBlock);
+  const share = i32x4.replace_lane(i32x4.splat(sign), <u8>Counter.OwnerSum, sign * (address - firstBlock));
   for (let done = 0; done < count; ) {
     const link = findPageLink((firstBlock + done) >> Counter.PageBits);
     const page = field(link, PageLink.Page);
     const first = (firstBlock + done) & Counter.PageMask;
     const end = min(first + count - done, Counter.PerPage);
-    for (let index = first; index < end; index = (index | Counter.GroupMask) + 1)
-      addToCounter(page, index, sign, ownerSum);
-    if ((end & Counter.GroupMask) !== 0) addToCounter(page, end, -sign, -ownerSum);
+    for (let index = first; index < end; index = (index | Counter.GroupMask) + 1) addToPair(page + (index << 1), share);
+    if ((end & Counter.GroupMask) !== 0) addToPair(page + (end << 1), i32x4.neg(share));
     addToTotal(link, sign * (end - first));
     done += end - first;
   }

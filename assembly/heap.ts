@@ -63,8 +63,27 @@ export function vectorAt(address: i32): v128 {
   return v128.load((<usize>address) << 2);
 }
 
-export function nextVectorAt(address: i32): v128 {
-  return v128.load((<usize>address) << 2, 16);
+/** Compares 16 words. */
+export function differsFrom(address: i32, first: v128, second: v128, third: v128, fourth: v128): bool {
+  const at = (<usize>address) << 2;
+  const low = v128.or(v128.xor(v128.load(at), first), v128.xor(v128.load(at, 16), second));
+  const high = v128.or(v128.xor(v128.load(at, 32), third), v128.xor(v128.load(at, 48), fourth));
+  return v128.any_true(v128.or(low, high));
+}
+
+/** Writes 16 words. */
+export function setVectors(address: i32, first: v128, second: v128, third: v128, fourth: v128): void {
+  const at = (<usize>address) << 2;
+  v128.store(at, first);
+  v128.store(at, second, 16);
+  v128.store(at, third, 32);
+  v128.store(at, fourth, 48);
+}
+
+/** Adds the two low lanes to two words. */
+export function addToPair(address: i32, lanes: v128): void {
+  const at = (<usize>address) << 2;
+  v128.store_lane<i64>(at, i32x4.add(v128.load_zero<i64>(at), lanes), 0);
 }
 
 export function setVector(address: i32, value: v128): void {

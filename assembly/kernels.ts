@@ -1,5 +1,5 @@
 // The inner loops over words, bits and tallies. Every range is half open.
-import { nextVectorAt, pairAt, setVector, tallyVectorAt, vectorAt, words } from "./heap";
+import { differsFrom, pairAt, setVector, setVectors, tallyVectorAt, vectorAt, words } from "./heap";
 
 function sequenceFrom(value: i32, step: i32): v128 {
   return i32x4.sub(i32x4.splat(value), v128.and(i32x4.splat(step), i32x4(0, 1, 2, 3)));
@@ -9,13 +9,19 @@ function sequenceFrom(value: i32, step: i32): v128 {
 export function sequenceEnd(address: i32, end: i32, value: i32, step: i32): i32 {
   let expected = sequenceFrom(value, step);
   const stride = i32x4.splat(step << 2);
-  // The last vectors may read past `end`, but never past the node.
-  for (let at = address; at < end; at += 8) {
-    const following = i32x4.add(expected, stride);
-    const same = i16x8.narrow_i32x4_s(i32x4.eq(vectorAt(at), expected), i32x4.eq(nextVectorAt(at), following));
-    const differing = i16x8.bitmask(same) ^ 0xff;
+  let at = address;
+  for (; at <= end - 16; at += 16) {
+    const second = i32x4.add(expected, stride);
+    const third = i32x4.add(second, stride);
+    const fourth = i32x4.add(third, stride);
+    if (differsFrom(at, expected, second, third, fourth)) break;
+    expected = i32x4.add(fourth, stride);
+  }
+  // The last vector may read past `end`, but never past the node.
+  for (; at < end; at += 4) {
+    const differing = i32x4.bitmask(i32x4.eq(vectorAt(at), expected)) ^ 15;
     if (differing !== 0) return min(at + ctz(differing), end);
-    expected = i32x4.add(following, stride);
+    expected = i32x4.add(expected, stride);
   }
   return end;
 }
@@ -39,7 +45,15 @@ export function fillSequence(address: i32, end: i32, value: i32, step: i32): voi
   }
   let values = sequenceFrom(value, step);
   const stride = i32x4.splat(step << 2);
-  for (let at = address; at < end - 4; at += 4) {
+  let at = address;
+  for (; at <= end - 16; at += 16) {
+    const second = i32x4.add(values, stride);
+    const third = i32x4.add(second, stride);
+    const fourth = i32x4.add(third, stride);
+    setVectors(at, values, second, third, fourth);
+    values = i32x4.add(fourth, stride);
+  }
+  for (; at < end - 4; at += 4) {
     setVector(at, values);
     values = i32x4.add(values, stride);
   }

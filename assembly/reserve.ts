@@ -3,7 +3,7 @@ import { Status } from "../src/engine/command-format";
 import { Counter, Entry, Span, TreeNode } from "../src/engine/layout";
 import { createCounterPage, findCounterPage } from "./counters";
 import { addToField, field } from "./heap";
-import { isSingle, spanAt } from "./spans";
+import { spanAt } from "./spans";
 import { createLeaf, findLeaf, markIdle } from "./tree";
 
 function pin(node: i32, delta: i32): void {
@@ -11,11 +11,17 @@ function pin(node: i32, delta: i32): void {
   markIdle(node);
 }
 
-/** The commonest span: one block, whose leaf and counter page are there. */
+/** The commonest span: within one leaf and one counter page, which are both there. */
 function isReady(span: i32, firstEntry: i32): bool {
-  if (firstEntry >= 0 || !isSingle(span)) return false;
-  const leaf = findLeaf(field(span, Span.Table), field(span, Span.FirstLeaf));
-  return leaf !== 0 && findCounterPage(~firstEntry >> Counter.PageBits) !== 0;
+  const leafIndex = field(span, Span.FirstLeaf);
+  const more = field(span, Span.EndSlot) - field(span, Span.FirstSlot) - 1;
+  if (
+    firstEntry >= 0 ||
+    field(span, Span.LastLeaf) !== leafIndex ||
+    (~firstEntry & Counter.PageMask) + more > Counter.PageMask
+  )
+    return false;
+  return findLeaf(field(span, Span.Table), leafIndex) !== 0 && findCounterPage(~firstEntry >> Counter.PageBits) !== 0;
 }
 
 /** Makes the nodes that these spans write to, and adds `pinDelta` to the pins of each. */

@@ -2,6 +2,7 @@
 import type { Heap } from "../heap.js";
 import { Control, Region, SizeClass, TreeNode } from "../layout.js";
 import { growTo } from "./heap.js";
+import { fillSequence } from "./kernels.js";
 
 function isFailureDue(words: Int32Array): boolean {
   const countdown = words[Control.FailureCountdown];
@@ -47,8 +48,7 @@ export function allocate(heap: Heap, sizeClass: number): number {
 export function release(words: Int32Array, address: number, sizeClass: number): void {
   const size = words[Control.ClassWords + sizeClass];
   // Only empty nodes come back, so their slots and bitmap are zero already.
-  const dirtyFrom = sizeClass === SizeClass.Node ? TreeNode.Population : 0;
-  words.fill(0, address + dirtyFrom, address + size);
+  fillSequence(words, address + (sizeClass === SizeClass.Node ? TreeNode.Population : 0), address + size, 0, 0);
   words[Control.UsedWords] -= size;
   pushFree(words, address, sizeClass);
 }

@@ -5,7 +5,6 @@ import { Counter, Entry, Span, TreeNode } from "../layout.js";
 import { spanAt } from "../span-list.js";
 import { findCounterPage, findLeaf } from "../table-reader.js";
 import { createCounterPage } from "./counters.js";
-import { isSingle } from "./spans.js";
 import { createLeaf, markIdle } from "./tree.js";
 
 function pin(words: Int32Array, node: number, delta: number): void {
@@ -13,11 +12,20 @@ function pin(words: Int32Array, node: number, delta: number): void {
   markIdle(words, node);
 }
 
-/** The commonest span: one block, whose leaf and counter page are there. */
+/** The commonest span: within one leaf and one counter page, which are both there. */
 function isReady(words: Int32Array, span: number, firstEntry: number): boolean {
-  if (firstEntry >= 0 || !isSingle(words, span)) return false;
-  const leaf = findLeaf(words, words[span + Span.Table], words[span + Span.FirstLeaf]);
-  return leaf !== 0 && findCounterPage(words, ~firstEntry >> Counter.PageBits) !== 0;
+  const leafIndex = words[span + Span.FirstLeaf];
+  const more = words[span + Span.EndSlot] - words[span + Span.FirstSlot] - 1;
+  if (
+    firstEntry >= 0 ||
+    words[span + Span.LastLeaf] !== leafIndex ||
+    (~firstEntry & Counter.PageMask) + more > Counter.PageMask
+  )
+    return false;
+  return (
+    findLeaf(words, words[span + Span.Table], leafIndex) !== 0 &&
+    findCounterPage(words, ~firstEntry >> Counter.PageBits) !== 0
+  );
 }
 
 /** Makes the nodes that these spans write to, and adds `pinDelta` to the pins of each. */
