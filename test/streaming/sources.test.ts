@@ -89,11 +89,11 @@ describe("deepZoomSource", () => {
   let requests = [];
   let overrides = {};
 
-  async function cut(name, size, overlap) {
+  async function cut(name, size, overlap, depth = "onepixel") {
     const raw = { width: image.width, height: image.height, channels: 4 };
     await sharp(image.data, { raw })
       .png()
-      .tile({ size, overlap })
+      .tile({ size, overlap, depth })
       .toFile(join(folder, `${name}.dz`));
     return `${SITE}${name}.dzi`;
   }
@@ -140,11 +140,49 @@ describe("deepZoomSource", () => {
     expect(new Set(requests.map(({ url }) => url)).size).toBe(requests.length);
   });
 
+  it.each([
+    [16, 2],
+    [12, 0],
+    [38, 1],
+    [256, 0],
+  ])("gives the image from a pyramid that ends at one file of %i texels", async (size, overlap) => {
+    const source = await deepZoomSource(await cut(`onetile${size}`, size, overlap, "onetile"), LAYOUT);
+    await expectTiles(source, image, LAYOUT, 1);
+  });
+
+  it("refuses a pyramid of one level, unless it is one file", async () => {
+    await expect(deepZoomSource(await cut("one", 16, 0, "one"), LAYOUT)).rejects.toMatchObject({
+      vuid: "MIPTAIL-deep-zoom-descriptor",
+      message: expect.stringContaining("url is a pyramid of one level"),
+    });
+    await expectTiles(await deepZoomSource(await cut("whole", 256, 0, "one"), LAYOUT), image, LAYOUT, 1);
+  });
+
+  it("does not take a padded file for the end of a short pyramid", async () => {
+    const url = await cut("padded", 16, 2);
+    overrides["padded_files/0/0_0.png"] = readFileSync(join(folder, "padded_files/4/0_0.png"));
+    await expectTiles(await deepZoomSource(url, LAYOUT), image, LAYOUT, 1);
+  });
+
+  it("does not guess the depth while the server is in trouble", async () => {
+    const url = await cut("busy", 16, 2, "onetile");
+    const serve = fetch;
+    vi.stubGlobal("fetch", (to) => (to.href === url ? serve(to) : new Response("", { status: 503 })));
+    await expect(deepZoomSource(url, LAYOUT)).rejects.toThrow("status 503");
+  });
+
+  it("stops reading a descriptor at its limit", async () => {
+    const cancel = vi.fn();
+    overrides["a.dzi"] = new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(1 << 16)), cancel });
+    await expect(deepZoomSource(`${SITE}a.dzi`, LAYOUT)).rejects.toThrow("longer than 1 MiB");
+    expect(cancel).toHaveBeenCalled();
+  });
+
   it("takes one request for a tile if the layouts match, with the caller's query and headers", async () => {
     const headers = { authorization: "key" };
     const source = await deepZoomSource(`${await cut("match", 16, 2)}?token=1`, LAYOUT, { headers });
     await source.loadTile(0, 2, 1, signal());
-    expect(requests.slice(1)).toMatchObject([{ url: `${SITE}match_files/7/2_1.png?token=1`, headers }]);
+    expect(requests.slice(2)).toMatchObject([{ url: `${SITE}match_files/7/2_1.png?token=1`, headers }]);
   });
 
   it("aborts a fetch only when no tile waits for it", async () => {
@@ -154,9 +192,9 @@ describe("deepZoomSource", () => {
     const loads = Promise.allSettled(controllers.map((each, x) => source.loadTile(0, x, 0, each.signal)));
     await settlePromises();
     controllers[0].abort();
-    expect(requests.slice(1).map((request) => request.signal.aborted)).toEqual([false]);
+    expect(requests.slice(2).map((request) => request.signal.aborted)).toEqual([false]);
     controllers[1].abort();
-    expect(requests[1].signal.aborted).toBe(true);
+    expect(requests[2].signal.aborted).toBe(true);
     expect((await loads).map(({ reason }) => reason.name)).toEqual(["AbortError", "AbortError"]);
   });
 
@@ -172,7 +210,8 @@ describe("deepZoomSource", () => {
       vuid: "MIPTAIL-deep-zoom-tile-size",
       message: expect.stringContaining("7/2_1.png is 2×1, but the descriptor makes it 20×20"),
     });
-    expect(await source.loadTile(0, 1, 1, signal())).toHaveLength(20 * 20 * 4);
+    overrides = {};
+    for (const x of [1, 2]) expect(await source.loadTile(0, x, 1, signal())).toHaveLength(20 * 20 * 4);
   });
 
   const XML = `<?xml version="1.0" encoding="UTF-8"?>
@@ -198,8 +237,8 @@ describe("deepZoomSource", () => {
     overrides["a.dzi"] = bytes;
     const source = await deepZoomSource(`${SITE}a.dzi`, LAYOUT);
     await expect(source.loadTile(0, 2, 1, signal())).rejects.toThrow("404");
-    expect([source.width, source.height, requests.length]).toEqual([75, 41, 2]);
-    expect(requests[1].url).toBe(`${SITE}a_files/7/2_1.png`);
+    expect([source.width, source.height, requests.length]).toEqual([75, 41, 3]);
+    expect(requests[2].url).toBe(`${SITE}a_files/7/2_1.png`);
   });
 
   it("refuses a pyramid of more than 2,048 tiles a side", async () => {
@@ -211,7 +250,7 @@ describe("deepZoomSource", () => {
     overrides["a.dzi"] = XML.replace("Format", 'Url="http://localhost:81/tiles" Format');
     const source = await deepZoomSource(`${SITE}a.dzi?token=1`, LAYOUT, { headers: { authorization: "key" } });
     await expect(source.loadTile(0, 2, 1, signal())).rejects.toThrow("404");
-    expect(requests[1]).toEqual({ url: "http://localhost:81/tiles/7/2_1.png", signal: expect.anything() });
+    expect(requests[2]).toEqual({ url: "http://localhost:81/tiles/7/2_1.png", signal: expect.anything() });
   });
 
   it.each([

@@ -62,10 +62,24 @@ function readInteger(value: unknown, path: string, min: number): number {
   fail(RULE, path, value, `it must be an integer from ${min} up`);
 }
 
-export function readDescriptor(bytes: Uint8Array): DeepZoomDescriptor {
-  if (bytes.length > MAX_DESCRIPTOR_BYTES)
-    fail(RULE, "descriptor", new Described(`${bytes.length} bytes long`), "a .dzi file has at most 1 MiB");
-  const text = decode(bytes);
+/** Stops at the limit, since a wrong URL may be that of the image itself. */
+async function readBody({ body }: Response): Promise<Uint8Array> {
+  const reader = body?.getReader();
+  const bytes = new Uint8Array(MAX_DESCRIPTOR_BYTES);
+  for (let length = 0; ; ) {
+    const chunk = (await reader?.read())?.value;
+    if (!chunk) return bytes.subarray(0, length);
+    if (length + chunk.length > bytes.length) {
+      await reader?.cancel();
+      fail(RULE, "descriptor", new Described("longer than 1 MiB"), "that is the most for a .dzi file");
+    }
+    bytes.set(chunk, length);
+    length += chunk.length;
+  }
+}
+
+export async function readDescriptor(response: Response): Promise<DeepZoomDescriptor> {
+  const text = decode(await readBody(response));
   const { image, size } = readTree(text);
   if (!isStruct(image) || !isStruct(size))
     fail(RULE, "descriptor", text, "it must describe one Deep Zoom Image with its Size, in UTF-8 or UTF-16");

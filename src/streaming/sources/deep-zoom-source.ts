@@ -4,13 +4,9 @@ import { StructReader } from "../../validation/struct-reader.js";
 import { levelsOf, readSide, readTile } from "../pyramid.js";
 import type { TileLayout, TileSource } from "../types.js";
 import { type DeepZoomDescriptor, readDescriptor } from "./deep-zoom-descriptor.js";
-import { assembleTile, type Patch, type Pixels, readDrawable, readLayout, type Span, spanOfTile } from "./pixels.js";
-import { SharedFiles } from "./shared-files.js";
-
-/** Leaves out the query, which may hold a token. */
-function nameOf(url: URL): string {
-  return url.href.replace(/[?#].*/s, "");
-}
+import { fetchOk, findFinestFolder, openFiles } from "./deep-zoom-files.js";
+import { buildMipChain } from "./mip-chain.js";
+import { assembleTile, type Patch, readLayout, type Span, spanOfTile } from "./pixels.js";
 
 function readUrl(url: unknown): URL {
   try {
@@ -18,24 +14,6 @@ function readUrl(url: unknown): URL {
       return new URL(url, globalThis.document?.baseURI ?? globalThis.location?.href);
   } catch {}
   failType("url", url, "the URL of a .dzi file");
-}
-
-async function fetchOk(url: URL, init: RequestInit): Promise<Response> {
-  const response = await fetch(url, init);
-  if (response.ok) return response;
-  await response.body?.cancel();
-  throw new Error(`${nameOf(url)} answered with status ${response.status}`);
-}
-
-async function fetchPixels(url: URL, init: RequestInit): Promise<Pixels> {
-  const bitmap = await createImageBitmap(await (await fetchOk(url, init)).blob()).catch((cause) => {
-    throw new Error(`${nameOf(url)} is not an image that this browser can decode`, { cause });
-  });
-  try {
-    return readDrawable(bitmap, bitmap.width, bitmap.height);
-  } finally {
-    bitmap.close();
-  }
 }
 
 /** Along one axis, the fewest files that cover the span, and the texels that each holds with its overlap. */
@@ -49,25 +27,14 @@ function filesCovering(descriptor: DeepZoomDescriptor, span: Span, levelSide: nu
   }));
 }
 
-function openFiles(descriptorUrl: URL, { tilesUrl }: DeepZoomDescriptor, init: RequestInit): SharedFiles {
-  const usualFolder = `./${descriptorUrl.pathname.replace(/^.*\//, "").replace(/\.[^.]*$/, "")}_files/`;
-  const folder = new URL(tilesUrl ?? usualFolder, descriptorUrl);
-  if (!folder.pathname.endsWith("/")) folder.pathname += "/";
-  // A descriptor must not be able to send the caller's headers or token to another site.
-  const isSameOrigin = folder.origin === descriptorUrl.origin;
-  const query = folder.search || (isSameOrigin ? descriptorUrl.search : "");
-  return new SharedFiles((name, signal) =>
-    fetchPixels(new URL(name + query, folder), { ...(isSameOrigin ? init : {}), signal }),
-  );
-}
-
 /**
  * The tiles of a Deep Zoom pyramid, for `cache.createTexture`. Pass the cache as `layout`. The pyramid may have any
  * tile size and overlap; if they match `tileSize` and `border`, a tile takes one request. Each tile is rows of RGBA
- * bytes with straight alpha. Tiles are decoded by the browser, in a page or a worker.
+ * bytes with straight alpha. Tiles are decoded by the browser, in a page or a worker. The files are taken not to
+ * change: recent ones are kept, so `texture.invalidate` may not fetch them again.
  *
  * @param url of the `.dzi` file. Its query is sent with each tile too.
- * @param init options of `fetch`, such as headers. Its `signal` applies to the descriptor alone.
+ * @param init options of `fetch`, such as headers. Its `signal` applies to this call alone, not to the tiles.
  */
 export async function deepZoomSource(
   url: string | URL,
@@ -77,13 +44,12 @@ export async function deepZoomSource(
   const shape = readLayout(layout);
   const descriptorUrl = readUrl(url);
   const fetchOptions: RequestInit = { ...new StructReader(init, "init").members };
-  const descriptor = readDescriptor(new Uint8Array(await (await fetchOk(descriptorUrl, fetchOptions)).arrayBuffer()));
+  const descriptor = await readDescriptor(await fetchOk(descriptorUrl, fetchOptions));
   const width = readSide(descriptor.width, "Image.Size.Width", shape.tileSize);
   const height = readSide(descriptor.height, "Image.Size.Height", shape.tileSize);
   const levels = levelsOf(width, height, shape.tileSize);
-  // Deep Zoom counts its levels up from the one of a single texel.
-  const finestFolder = 32 - Math.clz32(Math.max(width, height) - 1);
   const files = openFiles(descriptorUrl, descriptor, fetchOptions);
+  const finestFolder = await findFinestFolder(descriptor, files, fetchOptions.signal ?? undefined);
 
   const loadPatch = async (name: string, across: Span, down: Span, signal: AbortSignal): Promise<Patch> => {
     const pixels = await files.get(name, signal);
@@ -91,7 +57,13 @@ export async function deepZoomSource(
     // Some tools pad the files at the edges to the full size, so larger is no error.
     if (pixels.width < needWidth || pixels.height < needHeight) {
       const size = new Described(`${pixels.width}×${pixels.height}`);
-      fail("MIPTAIL-deep-zoom-tile-size", name, size, `the descriptor makes it ${needWidth}×${needHeight}`);
+      files.drop(name);
+      fail(
+        "MIPTAIL-deep-zoom-tile-size",
+        `${name}.${descriptor.format}`,
+        size,
+        `the descriptor makes it ${needWidth}×${needHeight}`,
+      );
     }
     return { ...pixels, left: across.start, top: down.start };
   };
@@ -103,12 +75,17 @@ export async function deepZoomSource(
       readTile(levels, level, x, y);
       signal?.throwIfAborted();
       const grid = levels[level];
+      if (level > finestFolder) {
+        // The pyramid ends at one file, and the cache's tiles are smaller than that.
+        const last = levels[finestFolder];
+        const file = await loadPatch("0/0_0", { start: 0, end: last.width }, { start: 0, end: last.height }, signal);
+        const chain = await buildMipChain(file, level - finestFolder + 1);
+        return assembleTile(shape, grid, x, y, [{ ...chain[level - finestFolder], left: 0, top: 0 }]);
+      }
       const columns = filesCovering(descriptor, spanOfTile(shape, x, grid.width), grid.width);
       const rows = filesCovering(descriptor, spanOfTile(shape, y, grid.height), grid.height);
       const patches = rows.flatMap((row) =>
-        columns.map((column) =>
-          loadPatch(`${finestFolder - level}/${column.index}_${row.index}.${descriptor.format}`, column, row, signal),
-        ),
+        columns.map((column) => loadPatch(`${finestFolder - level}/${column.index}_${row.index}`, column, row, signal)),
       );
       return assembleTile(shape, grid, x, y, await Promise.all(patches));
     },

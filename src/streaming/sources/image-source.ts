@@ -49,7 +49,11 @@ export function imageSource(image: SourceImage, layout: TileLayout): TileSource<
     height: pixels.height,
     async loadTile(level, x, y, signal) {
       readTile(levels, level, x, y);
-      chain ??= buildMipChain(pixels, levels.length);
+      chain ??= buildMipChain(pixels, levels.length).catch((error) => {
+        // Memory may have run out, and the retry may find some.
+        chain = undefined;
+        throw error;
+      });
       const patch = { ...(await chain)[level], left: 0, top: 0 };
       signal?.throwIfAborted();
       return assembleTile(shape, levels[level], x, y, [patch]);

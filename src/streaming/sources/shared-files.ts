@@ -23,6 +23,7 @@ export class SharedFiles {
 
   /** The fetch is aborted once all who wait for it have been. */
   get(name: string, signal: AbortSignal | undefined): Promise<Pixels> {
+    signal?.throwIfAborted();
     const file = this.#files.get(name) ?? this.#start(name);
     this.#files.delete(name);
     this.#files.set(name, file);
@@ -39,6 +40,12 @@ export class SharedFiles {
       signal?.addEventListener("abort", leave, { once: true });
       file.pixels.then(resolve, reject).then(() => signal?.removeEventListener("abort", leave));
     });
+  }
+
+  /** The next `get` fetches it again. */
+  drop(name: string): void {
+    const file = this.#files.get(name);
+    if (file) this.#forget(name, file);
   }
 
   #start(name: string): SharedFile {
