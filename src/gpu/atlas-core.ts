@@ -1,5 +1,6 @@
 // All of an atlas that does not depend on the GPU API.
 import type { FrameUpdate, TileCache, UpdateOptions, VirtualTexture } from "../streaming/index.js";
+import { failDestroyed } from "../streaming/state.js";
 import { failType, readBoolean, readIntegerIn } from "../validation/arguments.js";
 import { Described, fail } from "../validation/errors.js";
 import { isStruct, StructReader } from "../validation/struct-reader.js";
@@ -84,6 +85,8 @@ export class AtlasCore<Texture, Data> {
     this.#feedback.advance((ids) => this.#cache.addFeedback(ids));
     this.#tidyIndirections();
     const frame = this.#cache.update(options);
+    // A loader or `onError` may have destroyed the atlas.
+    if (this.#isDestroyed) return frame;
     if (frame.uploads.length + frame.indirectionUpdates.length > 0) this.#backend.edit(() => this.#apply(frame));
     return frame;
   }
@@ -182,8 +185,4 @@ export class AtlasCore<Texture, Data> {
     if (this.#texture) this.#backend.destroyTexture(this.#texture);
     this.#texture = null;
   }
-}
-
-function failDestroyed(path: string): never {
-  fail("MIPTAIL-destroyed-object", path, new Described("destroyed"), "it must be alive");
 }

@@ -14,7 +14,7 @@ interface View {
 }
 
 const MAX_FRAMES_IN_FLIGHT = 3;
-const MAX_VIEWS_PER_FRAME = 16;
+export const MAX_VIEWS_PER_FRAME = 16;
 
 /**
  * A frame is all the views (split screens, eyes) read between two updates. Frames do not arrive one per update, and
@@ -62,27 +62,4 @@ function hasArrived(view: View): boolean {
 
 function release(views: readonly View[]): void {
   for (const view of views) view.readback.release();
-}
-
-/** Spare buffers, so that a steady frame allocates none. The oldest go first, which drops those of a former size. */
-export class BufferPool<Buffer extends { readonly key: string }> {
-  readonly #destroy: (buffer: Buffer) => void;
-  readonly #spare: Buffer[] = [];
-
-  constructor(destroy: (buffer: Buffer) => void) {
-    this.#destroy = destroy;
-  }
-
-  take(key: string): Buffer | undefined {
-    const index = this.#spare.findIndex((buffer) => buffer.key === key);
-    return index < 0 ? undefined : this.#spare.splice(index, 1)[0];
-  }
-
-  give(buffer: Buffer): void {
-    if (this.#spare.push(buffer) > MAX_VIEWS_PER_FRAME) this.#destroy(this.#spare.shift() as Buffer);
-  }
-
-  clear(): void {
-    for (const buffer of this.#spare.splice(0)) this.#destroy(buffer);
-  }
 }

@@ -182,6 +182,19 @@ describe.each(APIS)("%s", (api) => {
     expect(taken).toEqual([true, true, true, false, false]);
   });
 
+  test("a loader may destroy the atlas in the middle of an update", async () => {
+    const uploadCount = await run(
+      async ({ api, layout }) => {
+        const { atlas, cache } = await lab.createRig(api, layout);
+        const loadTile = () => atlas.destroy() ?? new Uint8Array((cache.tileSize + 2 * cache.border) ** 2 * 4);
+        cache.createTexture({ width: 1, height: 1, loadTile });
+        return atlas.update().uploads.length;
+      },
+      { api, layout },
+    );
+    expect(uploadCount).toBe(1);
+  });
+
   test("bad input is refused by name", async () => {
     const messages = await run(
       async ({ api, layout }) => {

@@ -1,5 +1,6 @@
 // The feedback target, and reading it through a pixel buffer and a fence so that the CPU never waits.
-import { BufferPool, type Readback } from "../feedback-queue.js";
+import { BufferPool } from "../buffer-pool.js";
+import type { Readback } from "../feedback-queue.js";
 import { bindPackBuffer, packTightRows, preparePass } from "./saved-state.js";
 
 interface PixelBuffer {

@@ -1,5 +1,6 @@
 // The feedback target, and reading it through a mapped buffer so that the CPU never waits.
-import { BufferPool, type Readback } from "../feedback-queue.js";
+import { BufferPool } from "../buffer-pool.js";
+import type { Readback } from "../feedback-queue.js";
 
 export const FEEDBACK_FORMAT = "rgba8unorm";
 const DEPTH_FORMAT = "depth24plus";
