@@ -7,12 +7,14 @@ import { PINNED_RANK } from "./view.js";
 /**
  * The wanted tiles to load, as indices of the view, with those that matter most first. Slots are promised from
  * coarse to fine, and within a level first to resident tiles and then to those on their way. So each of these can
- * take the slot of a tile that is unwanted or finer, and a view that does not fit settles.
+ * take the slot of a tile that is unwanted or finer, and a view that does not fit settles. A stalled load goes on,
+ * but is promised nothing until its data has come.
  */
 function admit({ view, loader, residency, slotCount, stats }: CacheState, nowMs: number): number[] {
   const { ids, slots, rankStarts } = view;
   const admitted: number[] = [];
   let room = slotCount;
+  let hits = 0;
   let staleCount = 0;
   for (let rank = PINNED_RANK; rank >= 0; rank--) {
     const start = rankStarts[rank];
@@ -24,6 +26,7 @@ function admit({ view, loader, residency, slotCount, stats }: CacheState, nowMs:
       else stale += residency.staleFlags[slots[index]];
     }
     staleCount += stale;
+    hits += end - start - absent;
     room -= end - start - absent;
     if (absent + stale === 0 || room < 0) continue;
     for (let index = start; index < end; index++) {
@@ -31,18 +34,18 @@ function admit({ view, loader, residency, slotCount, stats }: CacheState, nowMs:
       const load = (isAbsent ? room > 0 : residency.staleFlags[slots[index]]) && loader.loads.get(ids[index]);
       if (!load) continue;
       load.isKept = true;
+      if (load.status === "stalled") continue;
       admitted.push(index);
       if (isAbsent) room--;
     }
     for (let index = start; index < end; index++) {
       const isAbsent = slots[index] < 0;
       if (!(isAbsent ? room > 0 : residency.staleFlags[slots[index]])) continue;
-      if (loader.loads.has(ids[index]) || loader.isBackingOff(ids[index], nowMs)) continue;
+      if (loader.loads.has(ids[index]) || loader.backOffs.isWaiting(ids[index], nowMs)) continue;
       admitted.push(index);
       if (isAbsent) room--;
     }
   }
-  const hits = slotCount - room - admitted.reduce((count, index) => count + (slots[index] >>> 31), 0);
   stats.hits += hits;
   stats.misses += view.tileCount - hits;
   stats.wantedTiles = view.tileCount;
@@ -54,11 +57,18 @@ function startLoads(cache: CacheState, admitted: readonly number[], maxUploads: 
   const { view, loader, textures } = cache;
   // A loader that answers at once does its work in this frame, so it gets no more than the frame can upload.
   let answered = 0;
-  for (const index of admitted) {
-    if (!loader.hasRoom(maxUploads) || answered >= Math.max(maxUploads, 1)) return;
-    const id = view.ids[index];
-    const texture = loader.loads.has(id) ? undefined : textures.ownerAt(id);
-    if (texture && loader.start(texture, id, nowMs)) answered++;
+  // A texture whose source hangs waits behind the others, however coarse its tiles are.
+  for (const isStalledTurn of [false, true]) {
+    let hasSkipped = false;
+    for (const index of admitted) {
+      if (!loader.hasRoom(maxUploads) || answered >= Math.max(maxUploads, 1)) return;
+      const id = view.ids[index];
+      const texture = loader.loads.has(id) ? undefined : textures.ownerAt(id);
+      if (!texture) continue;
+      if (loader.hasStalled(texture) !== isStalledTurn) hasSkipped = true;
+      else if (loader.start(texture, id, nowMs)) answered++;
+    }
+    if (!hasSkipped) return;
   }
 }
 
@@ -71,7 +81,7 @@ function place(cache: CacheState, admitted: readonly number[], maxUploads: numbe
   for (const index of admitted) {
     if (arrivals.length >= maxUploads) break;
     const load = loader.loads.get(view.ids[index]);
-    if (!load?.isReady) continue;
+    if (load?.status !== "ready") continue;
     const tile = load.id - load.texture.firstId;
     // An invalidated tile keeps its slot.
     let slot = residency.slotOf(load.texture, tile);
@@ -100,7 +110,7 @@ function place(cache: CacheState, admitted: readonly number[], maxUploads: numbe
 export function runFrame(cache: CacheState, maxUploads: number): FrameUpdate {
   const { view, loader, residency } = cache;
   const nowMs = performance.now();
-  loader.expire(nowMs);
+  loader.review(nowMs);
   view.survey(cache.textures, residency);
   view.touchSlots(residency);
   const admitted = admit(cache, nowMs);

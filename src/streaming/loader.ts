@@ -1,13 +1,20 @@
 // Calls `loadTile` and keeps track of what comes of it. It has no timers: each update looks at the clock.
 // A loader, an abort listener or `onError` may call back into the cache, so the books are settled before each.
+import { BackOffs } from "./back-offs.js";
 import { columnOfTile, levelOfTile, rowOfTile } from "./pyramid.js";
 import type { TextureState } from "./state.js";
 import type { Tile, TileCacheStats } from "./types.js";
 
-const MAX_BACK_OFF_FACTOR = 128;
-
-/** Tiles that have failed get this share of the loads, so that ones which hang again cannot keep the others waiting. */
+/** Tiles that have failed get this share of the loads, so that ones which fail again cannot keep the others waiting. */
 const RETRY_SHARE = 1 / 4;
+
+/** A load has stalled once it has taken this long, and this many times as long as loads have lately. */
+const MIN_STALL_MS = 1000;
+const STALL_FACTOR = 4;
+/** The weight of the newest load in the running mean of their times. */
+const NEWEST_WEIGHT = 1 / 8;
+/** The oldest stalled loads keep this share until they time out, so that a source that is only slow gets on. */
+const STALLED_SHARE = 1 / 2;
 
 export interface LoaderOptions {
   readonly maxLoads: number;
@@ -21,17 +28,13 @@ export interface Load {
   readonly texture: TextureState;
   readonly tile: Tile;
   readonly controller: AbortController;
-  readonly deadlineMs: number;
+  readonly startMs: number;
   readonly isRetry: boolean;
-  isReady: boolean;
+  /** A stalled load holds no claim to a slot, and may have to make way for another. */
+  status: "loading" | "stalled" | "ready";
   data: unknown;
   /** Whether this update has found that the tile is still needed. */
   isKept: boolean;
-}
-
-interface BackOff {
-  readonly retryAtMs: number;
-  readonly factor: number;
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
@@ -41,12 +44,16 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 export class Loader {
   /** By feedback id: the loads in flight and those that wait for their upload. */
   readonly loads = new Map<number, Load>();
+  readonly backOffs: BackOffs;
   checkTile: ((data: unknown) => void) | undefined;
   readonly #options: LoaderOptions;
   readonly #stats: TileCacheStats;
-  readonly #backOffs = new Map<number, BackOff>();
-  #nextSweepMs = 0;
+  /** From the oldest. */
+  readonly #stalled = new Set<Load>();
+  readonly #stalledTextures = new Set<TextureState>();
+  #meanLoadMs: number | undefined;
   #inFlight = 0;
+  /** Without those that have stalled. */
   #retriesInFlight = 0;
   /** Shared, since making an exception costs more than the rest of an abort. */
   #abortReason: DOMException | undefined;
@@ -54,22 +61,29 @@ export class Loader {
   constructor(options: LoaderOptions, stats: TileCacheStats) {
     this.#options = options;
     this.#stats = stats;
+    this.backOffs = new BackOffs(options.retryDelayMs);
   }
 
   /** Finished loads count too once they are more than a frame can upload, which bounds the data that waits. */
   hasRoom(maxUploads: number): boolean {
     const { maxLoads } = this.#options;
-    return this.#inFlight < maxLoads && this.loads.size < maxLoads + maxUploads;
+    const canMakeWay = this.#stalled.size > Math.ceil(maxLoads * STALLED_SHARE);
+    const freed = this.#inFlight >= maxLoads && canMakeWay ? 1 : 0;
+    return this.#inFlight - freed < maxLoads && this.loads.size - freed < maxLoads + maxUploads;
   }
 
-  isBackingOff(id: number, nowMs: number): boolean {
-    return this.#backOffs.size > 0 && (this.#backOffs.get(id)?.retryAtMs ?? nowMs) > nowMs;
+  /** Whether a load of this texture had stalled when the update began. */
+  hasStalled(texture: TextureState): boolean {
+    return this.#stalledTextures.has(texture);
   }
 
-  /** Gives whether the data came at once. */
+  /** Needs `hasRoom`. Gives whether the data came at once. */
   start(texture: TextureState, id: number, nowMs: number): boolean {
-    const isRetry = this.#backOffs.has(id);
-    if (isRetry && this.#retriesInFlight >= this.#options.maxLoads * RETRY_SHARE) return false;
+    const { maxLoads } = this.#options;
+    const isRetry = this.backOffs.has(id);
+    if (isRetry && this.#retriesInFlight >= maxLoads * RETRY_SHARE) return false;
+    if (this.#inFlight >= maxLoads) this.#makeWay();
+    if (texture.isDestroyed) return false;
     const index = id - texture.firstId;
     const level = levelOfTile(texture.levels, index);
     const x = columnOfTile(texture.levels[level], index);
@@ -79,21 +93,25 @@ export class Loader {
       texture,
       tile: { texture: texture.api, level, x, y },
       controller: new AbortController(),
-      deadlineMs: nowMs + this.#options.loadTimeoutMs,
+      startMs: nowMs,
       isRetry,
-      isReady: false,
+      status: "loading",
       data: undefined,
       isKept: false,
     };
     this.loads.set(id, load);
-    this.#countInFlight(load, 1);
+    this.#inFlight++;
+    if (isRetry) this.#retriesInFlight++;
     this.#stats.loads++;
     let result: unknown;
     try {
       result = texture.loadTile(level, x, y, load.controller.signal);
       if (isThenable(result)) {
         Promise.resolve(result).then(
-          (data) => this.#finish(load, data),
+          (data) => {
+            this.#time(load);
+            this.#finish(load, data);
+          },
           (error) => this.#fail(load, error),
         );
         return false;
@@ -103,77 +121,102 @@ export class Loader {
       return false;
     }
     this.#finish(load, result);
-    return load.isReady;
+    return load.status === "ready";
   }
 
-  /** Fails the loads that are overdue, and forgets failures of long ago. */
-  expire(nowMs: number): void {
-    const { loadTimeoutMs, retryDelayMs } = this.#options;
+  /** Begins an update: fails the loads that are overdue, and finds those that have stalled. */
+  review(nowMs: number): void {
+    const { loadTimeoutMs } = this.#options;
+    const stallMs = Math.max(MIN_STALL_MS, STALL_FACTOR * (this.#meanLoadMs ?? 0));
+    if (this.#stalledTextures.size > 0) this.#stalledTextures.clear();
     for (const load of this.loads.values()) {
       load.isKept = false;
-      if (load.isReady || nowMs < load.deadlineMs) continue;
-      const error = new DOMException(`the tile did not load within ${loadTimeoutMs} ms`, "TimeoutError");
-      this.#fail(load, error);
+      if (load.status === "ready") continue;
+      const ageMs = nowMs - load.startMs;
+      if (ageMs >= loadTimeoutMs) {
+        this.#fail(load, new DOMException(`the tile did not load within ${loadTimeoutMs} ms`, "TimeoutError"));
+      } else if (ageMs >= stallMs || load.status === "stalled") {
+        if (load.status === "loading" && load.isRetry) this.#retriesInFlight--;
+        load.status = "stalled";
+        this.#stalled.add(load);
+        this.#stalledTextures.add(load.texture);
+      }
     }
-    if (nowMs < this.#nextSweepMs) return;
-    const memoryMs = Math.max(retryDelayMs * MAX_BACK_OFF_FACTOR, 1000);
-    this.#nextSweepMs = nowMs + memoryMs;
-    for (const [id, { retryAtMs }] of this.#backOffs)
-      if (retryAtMs + memoryMs < nowMs && !this.loads.has(id)) this.#backOffs.delete(id);
+    this.backOffs.sweep(nowMs, this.loads);
   }
 
   abortUnkept(): void {
-    for (const load of this.loads.values()) if (!load.isKept) this.#abort(load);
+    for (const load of this.loads.values()) if (!load.isKept && this.#remove(load)) this.#abort(load);
   }
 
   /** Drops the loads and the failures of a range of ids. */
   forget(firstId: number, count: number): void {
-    const isInside = (id: number): boolean => id >= firstId && id < firstId + count;
-    for (const id of count === 1 ? [firstId] : this.#backOffs.keys()) if (isInside(id)) this.#backOffs.delete(id);
+    this.backOffs.forget(firstId, count);
+    const dropped: Load[] = [];
     for (const load of count === 1 ? [this.loads.get(firstId)] : this.loads.values())
-      if (load && isInside(load.id)) this.#abort(load);
+      if (load && load.id >= firstId && load.id < firstId + count && this.#remove(load)) dropped.push(load);
+    // A listener may run an update, which must find none of them, and whose own loads must stay.
+    for (const load of dropped) this.#abort(load);
   }
 
-  #abort(load: Load): void {
-    if (!this.#remove(load)) return;
+  /** Gives up the newest stalled load. It may only be slow, so it backs off but is not reported. */
+  #makeWay(): void {
+    const load = [...this.#stalled][this.#stalled.size - 1];
+    this.#remove(load);
+    this.backOffs.add(load.id);
+    this.#abort(load, new DOMException("the load has stalled, and other tiles are waiting", "TimeoutError"));
+  }
+
+  #abort(load: Load, reason?: DOMException): void {
     this.#stats.aborts++;
     this.#abortReason ??= new DOMException("the tile is no longer needed", "AbortError");
-    load.controller.abort(this.#abortReason);
+    load.controller.abort(reason ?? this.#abortReason);
+  }
+
+  #time(load: Load): void {
+    if (!this.#isCurrent(load)) return;
+    const tookMs = performance.now() - load.startMs;
+    this.#meanLoadMs ??= tookMs;
+    this.#meanLoadMs += (tookMs - this.#meanLoadMs) * NEWEST_WEIGHT;
   }
 
   #finish(load: Load, data: unknown): void {
-    if (this.loads.get(load.id) !== load) return;
+    if (!this.#isCurrent(load)) return;
     try {
       this.checkTile?.(data);
     } catch (error) {
       this.#fail(load, error);
       return;
     }
-    this.#countInFlight(load, -1);
-    this.#backOffs.delete(load.id);
-    load.isReady = true;
+    this.#endFlight(load);
+    this.backOffs.forget(load.id, 1);
+    load.status = "ready";
     load.data = data;
   }
 
   #fail(load: Load, error: unknown): void {
     if (!this.#remove(load)) return;
-    const { retryDelayMs, onError } = this.#options;
-    const factor = Math.min((this.#backOffs.get(load.id)?.factor ?? 0.5) * 2, MAX_BACK_OFF_FACTOR);
-    this.#backOffs.set(load.id, { retryAtMs: performance.now() + retryDelayMs * factor, factor });
+    const { onError } = this.#options;
+    this.backOffs.add(load.id);
     this.#stats.failures++;
     load.controller.abort(error);
     onError(error, load.tile);
   }
 
-  /** False if it has been removed already, so that whatever comes of it is ignored. */
+  /** False once it has been removed, so that whatever comes of it is ignored. */
+  #isCurrent(load: Load): boolean {
+    return this.loads.get(load.id) === load;
+  }
+
   #remove(load: Load): boolean {
-    if (this.loads.get(load.id) !== load) return false;
-    if (!load.isReady) this.#countInFlight(load, -1);
+    if (!this.#isCurrent(load)) return false;
+    if (load.status !== "ready") this.#endFlight(load);
     return this.loads.delete(load.id);
   }
 
-  #countInFlight(load: Load, delta: number): void {
-    this.#inFlight += delta;
-    if (load.isRetry) this.#retriesInFlight += delta;
+  #endFlight(load: Load): void {
+    this.#inFlight--;
+    if (load.status === "stalled") this.#stalled.delete(load);
+    else if (load.isRetry) this.#retriesInFlight--;
   }
 }

@@ -11,25 +11,29 @@ export interface TileCacheOptions {
   border?: number;
   /** `"auto"`, the default, takes wasm, or JavaScript where wasm or SIMD is unavailable. `"wasm"` never falls back. */
   engine?: EngineKind | "auto";
-  /** The most loads in flight. 16 by default. */
+  /** The most loads in flight. 16 by default. Loads that hang keep only half of them while other tiles wait. */
   maxLoads?: number;
   /** A load that takes longer is aborted and counts as failed. 15000 by default; `Infinity` waits for ever. */
   loadTimeoutMs?: number;
   /** The wait before a failed tile is tried again. 250 by default. It doubles with each failure, up to 128 times this. */
   retryDelayMs?: number;
-  /** Gets each load that throws, rejects or times out. `console.error` by default. */
+  /** Gets each load that throws, rejects or times out. `console.error` by default. What it throws is not caught. */
   onError?: (error: unknown, tile: Tile) => void;
 }
 
 /** The shape of a tile's data, which is `tileSize + 2 * border` texels a side. A `TileCache` is one. */
 export interface TileLayout {
+  /** The side of a tile in texels, without its border. */
   readonly tileSize: number;
+  /** The texels of its neighbours that a tile repeats on each side. */
   readonly border: number;
 }
 
 /** A texture's size in texels, and where its tiles come from. */
 export interface TileSource<Data = unknown> {
+  /** Of level 0, in texels. */
   readonly width: number;
+  /** Of level 0, in texels. */
   readonly height: number;
   /** Gives a tile's data, or a promise of it. `x` and `y` count tiles. `signal` aborts once the load is not needed. */
   loadTile(level: number, x: number, y: number, signal: AbortSignal): Data | PromiseLike<Data>;
@@ -49,16 +53,21 @@ export interface TextureLevel {
   readonly firstTile: number;
 }
 
-/** Names a tile. Level 0 is the finest; `x` and `y` count tiles from the top left. */
+/** Names a tile. */
 export interface Tile {
+  /** The texture that it is part of. */
   readonly texture: VirtualTexture;
+  /** 0 is the finest. */
   readonly level: number;
+  /** In tiles, from the left. */
   readonly x: number;
+  /** In tiles, from the top. */
   readonly y: number;
 }
 
 /** A tile to copy into the atlas. */
 export interface TileUpload<Data = unknown> extends Tile {
+  /** Its place in the atlas, from 0. It replaces whatever was there. */
   readonly slot: number;
   /** What `loadTile` gave, untouched. */
   readonly data: Data;
@@ -97,6 +106,7 @@ export interface TileCacheStats {
   wantedTiles: number;
   /** Those of them that it found absent or invalidated, and did not upload. 0 means that the view is complete. */
   missingTiles: number;
+  /** Slots that hold a tile, wanted or not. */
   residentTiles: number;
   /** Loads that are in flight, or whose data waits for its upload. */
   pendingLoads: number;
@@ -106,10 +116,11 @@ export interface TileCacheStats {
   misses: number;
   /** Calls of `loadTile`. */
   loads: number;
+  /** Tiles that updates have given to upload. */
   uploads: number;
   /** Tiles that lost their slot to another. */
   evictions: number;
-  /** Loads that were given up because they were no longer needed. */
+  /** Loads that were given up because they were no longer needed, or had stalled while other tiles waited. */
   aborts: number;
   /** Loads that threw, rejected or timed out. */
   failures: number;

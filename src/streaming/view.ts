@@ -50,6 +50,7 @@ export class View {
   /** Adds ancestors and each texture's last level, leaves out ids that name nothing, and looks the rest up. */
   survey(textures: RangeList<TextureState>, residency: Residency): void {
     const wanted = this.#wanted;
+    if (this.#isSurveyed && wanted.size > this.tileCount) this.#dropStrayIds();
     const counts = this.rankStarts.fill(0);
     for (const { firstId, tileCount } of textures.owners) wanted.add(firstId + tileCount - 1);
     this.#isSurveyed = true;
@@ -81,6 +82,12 @@ export class View {
     if (this.#isSurveyed) this.#wanted.clear();
     this.#isSurveyed = false;
     return this.#wanted;
+  }
+
+  /** While no frame names its own tiles, those of destroyed textures would pile up. */
+  #dropStrayIds(): void {
+    this.#wanted.clear();
+    for (let index = 0; index < this.tileCount; index++) this.#wanted.add(this.ids[index]);
   }
 
   /** A counting sort, which turns the counts in `rankStarts` into starts. */

@@ -1,5 +1,6 @@
 // Loads that take time: budgets, aborts, failures, timeouts, and user code that calls back into the cache.
 import { expect, it, vi } from "vitest";
+import { IdSet } from "../../src/streaming/id-set.js";
 import { describeCaches, loadAtOnce, manualLoader, nameOf, settlePromises, squareTexture } from "./support.js";
 
 describeCaches("loads", (makeCache) => {
@@ -116,6 +117,109 @@ describeCaches("loads", (makeCache) => {
     expect(cache.update().uploads).toHaveLength(4);
     expect(onError.mock.calls.map(([reason]) => reason.name)).toEqual(new Array(4).fill("TimeoutError"));
     expect(hanging.calls.map(({ signal }) => signal.aborted)).toEqual([true, true, true, true, false]);
+  });
+
+  /** Frames of 100 ms until `isDone`. Gives the time that it took. */
+  async function runUntil(cache, isDone, eachFrame = () => {}) {
+    for (let elapsedMs = 0; elapsedMs < 60_000; elapsedMs += 100) {
+      cache.update();
+      if (isDone()) return elapsedMs;
+      vi.advanceTimersByTime(100);
+      eachFrame();
+      await settlePromises();
+    }
+    return Number.POSITIVE_INFINITY;
+  }
+  const inFlight = ({ calls }) => calls.filter(({ signal }) => !signal.aborted).length;
+  const requestAll = (texture, level) => {
+    const { columns, rows } = texture.levels[level];
+    for (let tile = 0; tile < columns * rows; tile++)
+      texture.request(level, tile % columns, Math.floor(tile / columns));
+  };
+
+  it("lets no number of hanging loads hold up another texture, within the default budget", async () => {
+    const onError = vi.fn();
+    const cache = makeCache({ slotCount: 900, onError });
+    const dead = manualLoader();
+    requestAll(squareTexture(cache, 64, dead.loadTile), 2);
+    const healthy = squareTexture(cache, 4);
+    healthy.request(0, 0, 0);
+    const keepsBudget = () => expect(inFlight(dead)).toBeLessThanOrEqual(16);
+    expect(await runUntil(cache, () => healthy.resolve(0, 0, 0)?.level === 0, keepsBudget)).toBe(1000);
+    expect(await runUntil(cache, () => onError.mock.calls.length > 0, keepsBudget)).toBe(14_000);
+    expect(onError.mock.calls[0][1].level).toBe(6);
+  });
+
+  it("gives the loads and the slots of hanging tiles to finer ones of the same texture", async () => {
+    const cache = makeCache({ slotCount: 5 + 16 });
+    const hanging = manualLoader();
+    const texture = squareTexture(cache, 8, (level, ...rest) => (level === 1 ? hanging.loadTile(level, ...rest) : 0));
+    requestAll(texture, 0);
+    expect(await runUntil(cache, () => cache.getStats().residentTiles === 21)).toBeLessThanOrEqual(1200);
+    hanging.calls[0].resolve("late");
+    await settlePromises();
+    expect(cache.update().uploads.map(({ data }) => data)).toEqual(["late"]);
+  });
+
+  it("retries a tile that failed once, although coarser ones hang again and again", async () => {
+    const cache = makeCache({ slotCount: 100, onError() {} });
+    const hanging = manualLoader();
+    let tries = 0;
+    const texture = squareTexture(cache, 8, (level, ...rest) => {
+      if (level > 0) return hanging.loadTile(level, ...rest);
+      return tries++ === 0 ? failures.throws() : 0;
+    });
+    requestAll(texture, 1);
+    texture.request(0, 0, 0);
+    expect(await runUntil(cache, () => texture.resolve(0, 0, 0))).toBeLessThan(15_000);
+  });
+
+  it("learns that a source is only slow, and then aborts nothing and reports nothing", async () => {
+    const cache = makeCache({ slotCount: 100 });
+    const slow = manualLoader();
+    requestAll(squareTexture(cache, 8, slow.loadTile), 0);
+    const answerAfter3s = () => {
+      for (const call of slow.calls) {
+        call.frames = (call.frames ?? 0) + 1;
+        if (call.frames === 30) call.resolve(0);
+      }
+    };
+    expect(await runUntil(cache, () => cache.getStats().uploads > 0, answerAfter3s)).toBe(3000);
+    const { aborts } = cache.getStats();
+    // 85 tiles at 16 in 3 s take 18 s. The first round runs at half that rate, and retries at a quarter.
+    expect(await runUntil(cache, () => cache.getStats().missingTiles === 0, answerAfter3s)).toBeLessThanOrEqual(18_000);
+    expect(cache.getStats()).toMatchObject({ aborts, failures: 0 });
+  });
+
+  it("lands no old data when an abort listener runs an update during invalidate", async () => {
+    const cache = makeCache({ slotCount: 4 });
+    const loader = manualLoader();
+    const texture = squareTexture(cache, 2, loader.loadTile);
+    texture.request(0, 0, 0);
+    cache.update();
+    loader.calls[1].resolve("old");
+    await settlePromises();
+    const uploads = [];
+    loader.calls[0].signal.addEventListener("abort", () => uploads.push(...cache.update().uploads));
+    texture.invalidate();
+    expect(uploads).toEqual([]);
+    expect(loader.calls.map(({ signal }) => signal.aborted)).toEqual([true, true, false, false]);
+  });
+
+  it("keeps nothing of textures that come and go while no frame names a tile", () => {
+    const cache = makeCache({ slotCount: 4 });
+    const kept = squareTexture(cache, 2);
+    kept.request(0, 1, 1);
+    const add = vi.spyOn(IdSet.prototype, "add");
+    for (let round = 0; round < 50; round++) {
+      const texture = squareTexture(cache, 1);
+      cache.update();
+      texture.destroy();
+    }
+    const largest = Math.max(...add.mock.contexts.map(({ size }) => size));
+    add.mockRestore();
+    expect(largest).toBeLessThanOrEqual(4);
+    expect(cache.getStats().wantedTiles).toBe(3);
   });
 
   it("logs a failure if there is no onError", () => {

@@ -1,0 +1,110 @@
+// Puts every kind of bad value into every argument and member of every call of `miptail/streaming`.
+// Each is refused with a ValidationError that names its place, and nothing changes.
+import { ValidationError } from "miptail";
+import * as streaming from "miptail/streaming";
+import { afterEach, expect, it, vi } from "vitest";
+import { allowing, badValuesFor, optional, plain, replaced, slotsOf, wide } from "../bad-input/slots.js";
+import { expectViolation } from "../support/engines.js";
+import { describeCaches, loadAtOnce, squareTexture } from "./support.js";
+
+const budget = (value) => allowing(wide(value), "infinity", "unsafe");
+const LAYOUT = { tileSize: 16, border: 1 };
+const TILE = { level: 1, x: 1, y: 0 };
+const DESCRIPTOR = '<Image Format="png" Overlap="0" TileSize="16"><Size Height="9" Width="9"/></Image>';
+
+const CALLS = {
+  streaming: {
+    TileCache: {
+      options: {
+        slotCount: 4,
+        ...LAYOUT,
+        engine: "js",
+        maxLoads: budget(2),
+        loadTimeoutMs: budget(10),
+        retryDelayMs: 10,
+        onError() {},
+      },
+    },
+    imageSource: { image: { width: 1, height: 1, data: new Uint8Array(4) }, layout: LAYOUT },
+    deepZoomSource: { url: "http://localhost/a.dzi", layout: LAYOUT, init: optional({}) },
+  },
+  cache: {
+    createTexture: { source: { width: 300, height: 200, loadTile: loadAtOnce } },
+    addFeedback: { ids: Uint32Array.of(1) },
+    update: { options: optional({ maxUploads: budget(1) }) },
+    reset: {},
+    getStats: {},
+    destroy: {},
+  },
+  texture: { request: TILE, feedbackId: TILE, resolve: TILE, invalidate: TILE, destroy: {} },
+};
+const ROWS = Object.entries(CALLS).flatMap(([owner, calls]) => Object.keys(calls).map((name) => [owner, name]));
+
+async function refusalOf(call) {
+  try {
+    await call();
+  } catch (error) {
+    if (error instanceof ValidationError) return error;
+    throw error;
+  }
+}
+
+afterEach(() => void vi.unstubAllGlobals());
+
+describeCaches("a sweep of bad input", (makeCache) => {
+  function stage(owner, name) {
+    vi.stubGlobal("createImageBitmap", vi.fn());
+    vi.stubGlobal("fetch", async (url) => new Response(DESCRIPTOR, { status: url.href.endsWith(".dzi") ? 200 : 404 }));
+    const cache = makeCache({ slotCount: 8 });
+    const texture = squareTexture(cache, 4);
+    texture.request(0, 3, 3);
+    cache.update();
+    const target = { streaming, cache, texture }[owner];
+    const call = (list) => (name === "TileCache" ? new target[name](...list) : target[name](...list));
+    return { cache, target, args: CALLS[owner][name], call };
+  }
+
+  it.each(Object.keys(CALLS))("has every call of %s in its table", (owner) => {
+    const { target } = stage(owner, "destroy");
+    const members = Object.getOwnPropertyDescriptors(
+      owner === "streaming" ? { ...target } : Object.getPrototypeOf(target),
+    );
+    const names = Object.keys(members).filter((name) => members[name].value && name !== "constructor");
+    expect(names.sort()).toEqual(Object.keys(CALLS[owner]).sort());
+  });
+
+  it.each(ROWS)("%s.%s", async (owner, name) => {
+    const { cache, args, call } = stage(owner, name);
+    const faults = [];
+    const slots = slotsOf(args);
+    for (const slot of slots) {
+      for (const [kind, value] of Object.entries(badValuesFor(slot, { nameOf() {} }))) {
+        const error = await refusalOf(() => call(replaced(args, slot.keys, { value })));
+        if (error?.path !== slot.path || !error.message.startsWith(`${slot.path} is `))
+          faults.push(`${slot.path}, ${kind}: ${error?.message ?? "accepted"}`);
+      }
+    }
+    expect(faults).toEqual([]);
+    expect(cache.update()).toEqual({ uploads: [], indirectionUpdates: [] });
+    expect(cache.getStats()).toMatchObject({ wantedTiles: 3, residentTiles: 3, loads: 3 });
+    await call(Object.values(plain(args)));
+
+    // Whatever is left out or emptied is a default or a broken rule, and no other error.
+    for (const { keys } of slots)
+      for (const value of [undefined, null, {}, []]) await refusalOf(() => call(replaced(args, keys, { value })));
+  });
+
+  it.each(ROWS.filter(([owner, name]) => owner !== "streaming" && name !== "destroy"))(
+    "%s.%s finds the cache destroyed, before the call or by a getter",
+    (owner, name) => {
+      const before = stage(owner, name);
+      before.cache.destroy();
+      expectViolation(() => before.call(Object.values(plain(before.args))), "MIPTAIL-destroyed-object", owner);
+      for (const { keys, value } of slotsOf(before.args).filter((slot) => slot.keys.length > 1)) {
+        const { cache, args, call } = stage(owner, name);
+        const get = () => cache.destroy() ?? value;
+        expectViolation(() => call(replaced(args, keys, { get })), "MIPTAIL-destroyed-object", owner);
+      }
+    },
+  );
+});
