@@ -1,6 +1,7 @@
 export type { BindBatch } from "./device/api/bind-batch.js";
 export type { BufferResource } from "./device/api/buffer.js";
 export type { Device } from "./device/api/device.js";
+export type * from "./device/api/extension-types.js";
 export type { ImageResource } from "./device/api/image.js";
 export type { DeviceMemory } from "./device/api/memory.js";
 export type { Queue } from "./device/api/queue.js";
@@ -19,6 +20,7 @@ export * from "./vulkan/format-constants.js";
 export type {
   VkBindBufferMemoryDeviceGroupInfo,
   VkBindImageMemoryDeviceGroupInfo,
+  VkBool32,
   VkBufferCopy,
   VkBufferCreateInfo,
   VkBufferImageCopy,

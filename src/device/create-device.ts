@@ -9,6 +9,7 @@ import { type ValidationError, VulkanError } from "../validation/errors.js";
 import { StructReader } from "../validation/struct-reader.js";
 import { VK_ERROR_INITIALIZATION_FAILED } from "../vulkan/constants.js";
 import type {
+  VkBool32,
   VkDeviceSize,
   VkMemoryType,
   VkPhysicalDeviceFeatures,
@@ -39,11 +40,11 @@ export interface DeviceOptions extends HostOptions {
   /** 1 (the default) to 32. */
   physicalDeviceCount?: number;
   /** Whether an allocation is charged only to the devices of its mask. True by default in a group. */
-  subsetAllocation?: boolean;
+  subsetAllocation?: VkBool32;
   /** Each is on unless it is given as false. */
-  enabledFeatures?: Partial<VkPhysicalDeviceFeatures>;
+  enabledFeatures?: { [Name in keyof VkPhysicalDeviceFeatures]?: VkBool32 };
   /** By default: standard shapes, strict holes, and no aligned mip size. */
-  sparseProperties?: Partial<VkPhysicalDeviceSparseProperties>;
+  sparseProperties?: { [Name in keyof VkPhysicalDeviceSparseProperties]?: VkBool32 };
   /** Gives all layers of an image one mip tail. */
   singleMipTail?: boolean;
   /** Keeps depth and stencil in the same blocks. */
@@ -120,7 +121,7 @@ export function createDeviceState(config: DeviceConfig, hostOptions: StructReade
   };
   for (const [familyIndex, { queueCount }] of config.queueFamilies.entries()) {
     device.queues[familyIndex] = Array.from({ length: queueCount }, (_, queueIndex) => {
-      const queue = { device, familyIndex, queueIndex, pending: new Fifo(), hostWaits: new Set() } as QueueState;
+      const queue = { device, familyIndex, queueIndex, pending: new Fifo() } as QueueState;
       queue.api = new Queue(queue);
       return queue;
     });

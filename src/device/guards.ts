@@ -2,17 +2,17 @@
 import { Described, fail, type RuleId } from "../validation/errors.js";
 import type { DeviceState, ObjectState } from "./state.js";
 
+function failDestroyed(path: string, vuid: RuleId = "MIPTAIL-destroyed-object"): never {
+  fail(vuid, path, new Described("destroyed"), "this call needs a live one");
+}
+
 export function assertDeviceLive(device: DeviceState): DeviceState {
-  if (device.isDestroyed)
-    fail("MIPTAIL-destroyed-object", "device", new Described("destroyed"), "this call needs a live one");
-  return device;
+  return device.isDestroyed ? failDestroyed("device") : device;
 }
 
 /** For an object whose own method is called. */
 export function assertLive<State extends ObjectState>(object: State): State {
-  if (object.isDestroyed)
-    fail("MIPTAIL-destroyed-object", object.kind, new Described("destroyed"), "this call needs a live one");
-  return object;
+  return object.isDestroyed ? failDestroyed(object.kind) : object;
 }
 
 export function assertMutable(device: DeviceState): void {
@@ -46,8 +46,7 @@ export function requireObject<State extends ObjectState>(
   if (state?.kind !== kind)
     fail(invalidId, path, state ? new Described(`of the kind ${state.kind}`) : value, `it must be of the kind ${kind}`);
   if (state.device !== device) fail(foreignId, path, new Described("of another device"), "it must be of this one");
-  if (state.isDestroyed) fail(invalidId, path, new Described("destroyed"), "this call needs a live one");
-  return state;
+  return state.isDestroyed ? failDestroyed(path, invalidId) : state;
 }
 
 export function assertUnused(object: ObjectState, path: string, vuid: RuleId): void {

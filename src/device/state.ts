@@ -74,6 +74,8 @@ export interface MemoryState extends Bindable<DeviceMemory> {
   readonly instanceMask: number;
   /** By device index, ascending. */
   readonly instances: Map<number, MemoryInstance>;
+  /** The live non-sparse resources that are bound to it. Freeing finds them without a scan. */
+  readonly wholeBinds: Set<ResourceState>;
   mapping: { readonly offset: number; readonly size: number } | null;
 }
 
@@ -94,6 +96,8 @@ export interface ResourceState extends Bindable<BufferResource | ImageResource> 
   readonly image: ImageState | null;
   /** Whether a non-sparse resource has had its one bind. */
   isBound: boolean;
+  /** The `wholeBinds` that list it. */
+  listedIn: Set<ResourceState> | null;
   // Copies for single lookups, which follow as few pointers as they can.
   readonly heap: Heap;
   readonly firstTable: number;
@@ -132,7 +136,7 @@ export interface FenceState extends Owned<Fence>, Awaitable {
   isSignaled: boolean;
 }
 
-export interface QueueState extends Awaitable {
+export interface QueueState {
   readonly device: DeviceState;
   readonly familyIndex: number;
   readonly queueIndex: number;
@@ -152,8 +156,10 @@ export interface Batch extends CommandList {
   readonly sections: Section[];
   /** Batches with the same number on one queue have no wait between them. */
   stretch: number;
-  /** Once held, it owns its commands, its nodes are pinned and its objects are counted as used. */
+  /** While held, it owns its commands, its nodes are pinned and its objects are counted as used. */
   isHeld: boolean;
+  /** Made by the first `waitIdle` that ends with this batch. */
+  hostWaits: Set<HostWait> | null;
   /** Its spans in the engine's list, during the call that planned them. */
   firstSpan: number;
   endSpan: number;

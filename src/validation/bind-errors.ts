@@ -6,7 +6,7 @@ import { failUint64, isUint64 } from "./arguments.js";
 import { Described, fail, hex, type RuleId } from "./errors.js";
 
 /** What the messages need to know of the image plane that a bind names. */
-export interface RefusedImage {
+interface RefusedImage {
   readonly extent: VkExtent3D;
   readonly mipLevels: number;
   readonly arrayLayers: number;
@@ -14,7 +14,7 @@ export interface RefusedImage {
   readonly plane: { readonly granularity: VkExtent3D; readonly tailFirstLevel: number } | undefined;
 }
 
-export interface RefusedBind {
+interface RefusedBind {
   readonly status: Status;
   readonly commands: CommandBuffer;
   readonly command: number;
@@ -54,6 +54,11 @@ const AXES = [
 
 /** Colour, depth, stencil, metadata and the three planes. */
 const KNOWN_ASPECTS = 0x7f;
+
+/** Gives a function that refuses a member of the bind. */
+function refuserOf({ path }: RefusedBind): (vuid: RuleId, name: string, value: unknown, need: string) => never {
+  return (vuid, name, value, need) => fail(vuid, `${path}.${name}`, value, need);
+}
 
 function wordOf(bind: RefusedBind, field: number): number {
   return bind.commands.words[bind.command + field];
@@ -100,8 +105,7 @@ export function failAspect(path: string, mask: number, formatAspects: number): n
 }
 
 function failRegion(bind: RefusedBind, image: RefusedImage): never {
-  const refuse = (vuid: RuleId, name: string, value: unknown, need: string): never =>
-    fail(vuid, `${bind.path}.${name}`, value, need);
+  const refuse = refuserOf(bind);
   const mipLevel = wordOf(bind, RegionCommand.MipLevel) >>> 0;
   const flags = hex(wordOf(bind, Command.Flags));
   switch (bind.status) {
@@ -155,8 +159,7 @@ function failRegion(bind: RefusedBind, image: RefusedImage): never {
 }
 
 function failRange(bind: RefusedBind): never {
-  const refuse = (vuid: RuleId, name: string, value: unknown, need: string): never =>
-    fail(vuid, `${bind.path}.${name}`, value, need);
+  const refuse = refuserOf(bind);
   const offset = sizeOf(bind, RangeCommand.ResourceOffset, "resourceOffset");
   const size = sizeOf(bind, RangeCommand.Size, "size");
   const memoryOffset = wordOf(bind, Command.Memory) === 0 ? 0 : sizeOf(bind, Command.MemoryOffset, "memoryOffset");

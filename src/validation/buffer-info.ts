@@ -10,7 +10,7 @@ export const SPARSE_BINDING = vk.VK_BUFFER_CREATE_SPARSE_BINDING_BIT;
 export const SPARSE_RESIDENCY = vk.VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT;
 export const SPARSE_ALIASED = vk.VK_BUFFER_CREATE_SPARSE_ALIASED_BIT;
 export const ANY_SPARSE = SPARSE_BINDING | SPARSE_RESIDENCY | SPARSE_ALIASED;
-export const TRANSFER_USAGE = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT;
+const TRANSFER_USAGE = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 
 const KNOWN_USAGE = 0x1ff | vk.VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
 
@@ -24,6 +24,16 @@ export function readUsage(info: StructReader, knownBits: number, unknownId: Rule
   const usage = info.flags("usage", knownBits, unknownId, TRANSFER_USAGE);
   if (usage === 0) info.fail(zeroId, "usage", 0, "it needs at least one bit");
   return usage;
+}
+
+/** Gives a function that refuses the struct's flags if they have one of `bits` and the rule is broken. */
+export function flagChecker(
+  info: StructReader,
+  flags: number,
+): (bits: number, isBroken: unknown, vuid: RuleId, need: string) => void {
+  return (bits, isBroken, vuid, need) => {
+    if (flags & bits && isBroken) info.fail(vuid, "flags", hex(flags), need);
+  };
 }
 
 export function checkSharing(
@@ -71,9 +81,7 @@ export function readBufferInfo(info: StructReader, config: DeviceConfig): Buffer
   if (size === 0) info.fail("VUID-VkBufferCreateInfo-size-00912", "size", size, "it must be above 0");
   if (size > maxSize) info.fail("VUID-VkBufferCreateInfo-size-06409", "size", size, `maxBufferSize is ${maxSize}`);
 
-  const refuse = (bits: number, isBroken: unknown, vuid: RuleId, need: string): void => {
-    if (flags & bits && isBroken) info.fail(vuid, "flags", hex(flags), need);
-  };
+  const refuse = flagChecker(info, flags);
   refuse(
     SPARSE_BINDING,
     !features.sparseBinding,

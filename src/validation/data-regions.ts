@@ -6,7 +6,7 @@ import type { ImageInfo } from "./image-info.js";
 import type { StructReader } from "./struct-reader.js";
 
 /** The rules on one resource of a copy. */
-export type OperandIds = readonly [path: string, invalid: RuleId, usage: RuleId, unbound: RuleId];
+type OperandIds = readonly [path: string, invalid: RuleId, usage: RuleId, unbound: RuleId];
 
 export interface CopyIds {
   readonly source: OperandIds;

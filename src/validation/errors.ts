@@ -1,4 +1,4 @@
-import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../vulkan/constants.js";
+import { VK_ERROR_OUT_OF_DEVICE_MEMORY, VK_ERROR_OUT_OF_HOST_MEMORY } from "../vulkan/constants.js";
 
 /** A Vulkan valid-usage id, or a stable id of miptail's for a rule that has none. */
 export type RuleId = `VUID-${string}` | `MIPTAIL-${string}`;
@@ -63,9 +63,16 @@ export function hex(bits: number): Described {
   return new Described(`0x${(bits >>> 0).toString(16)}`);
 }
 
+export function outOfDeviceMemory(reason: string): VulkanError {
+  return new VulkanError(VK_ERROR_OUT_OF_DEVICE_MEMORY, `${reason} (VK_ERROR_OUT_OF_DEVICE_MEMORY)`);
+}
+
+export function outOfHostMemory(reason: string, options?: ErrorOptions): VulkanError {
+  return new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, `${reason} (VK_ERROR_OUT_OF_HOST_MEMORY)`, options);
+}
+
 export function outOfTableMemory(maxTableBytes: number): VulkanError {
-  return new VulkanError(
-    VK_ERROR_OUT_OF_HOST_MEMORY,
-    `the page tables cannot get the memory that this call needs; maxTableBytes is ${maxTableBytes} (VK_ERROR_OUT_OF_HOST_MEMORY)`,
+  return outOfHostMemory(
+    `the page tables cannot get the memory that this call needs; maxTableBytes is ${maxTableBytes}`,
   );
 }

@@ -7,6 +7,7 @@ import { isUint32, readEnum } from "./arguments.js";
 import {
   ANY_SPARSE,
   checkSharing,
+  flagChecker,
   readUsage,
   SPARSE_ALIASED,
   SPARSE_BINDING,
@@ -49,7 +50,7 @@ const CREATE_IDS: KindIds = [
   "VUID-VkImageCreateInfo-usage-requiredbitmask",
 ];
 
-export interface FormatQueryIds {
+interface FormatQueryIds {
   readonly kind: KindIds;
   readonly unsupportedSamples: RuleId;
 }
@@ -148,9 +149,7 @@ function checkFlags(info: StructReader, image: ImageInfo, config: DeviceConfig):
   const features = config.enabledFeatures;
   const isLinear = image.tiling === vk.VK_IMAGE_TILING_LINEAR;
   const is2D = imageType === vk.VK_IMAGE_TYPE_2D;
-  const refuse = (bits: number, isBroken: unknown, vuid: RuleId, need: string): void => {
-    if (flags & bits && isBroken) info.fail(vuid, "flags", hex(flags), need);
-  };
+  const refuse = flagChecker(info, flags);
   refuse(
     SPARSE_BINDING,
     !features.sparseBinding,

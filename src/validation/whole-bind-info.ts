@@ -75,7 +75,7 @@ const GROUP_IDS = {
   },
 } as const;
 
-export interface WholeBindTarget {
+interface WholeBindTarget {
   readonly kind: "buffer" | "image";
   readonly flags: number;
   readonly sizeBytes: number;
@@ -83,7 +83,7 @@ export interface WholeBindTarget {
   readonly image: { readonly extent: VkExtent3D; readonly granularities: readonly VkExtent3D[] } | null;
 }
 
-export interface WholeBindMemory {
+interface WholeBindMemory {
   readonly allocationSize: number;
   readonly memoryTypeIndex: number;
   readonly instanceMask: number;

@@ -3,6 +3,9 @@
 /** A size or offset in bytes. A number must be a safe integer. */
 export type VkDeviceSize = number | bigint;
 
+/** A truth value that is passed in: `VK_TRUE` and `VK_FALSE` serve too. */
+export type VkBool32 = boolean | 0 | 1;
+
 /** A list of 32-bit values. */
 export type Uint32Values = readonly number[] | Uint32Array;
 

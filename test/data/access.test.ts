@@ -1,7 +1,7 @@
 // What the model does not show: aspects, samples, shared bytes, mapped memory, and sizes that cannot be walked.
 import { runInNewContext } from "node:vm";
 import * as vk from "miptail";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { describeEngines, thrownBy } from "../support/engines.js";
 import { formatNamed } from "../support/formats.js";
 import {
@@ -219,6 +219,43 @@ describeEngines("data access", (makeDevice) => {
     device.copyBuffer(source, destination, [{ dstOffset: 7, size: size - 7 }]);
     expectBytes(readBuffer(destination, 2 ** 40, BLOCK), Buffer.concat([new Uint8Array(7), noise(BLOCK - 7, 1)]));
     expectBytes(readBuffer(destination, size - BLOCK, BLOCK), new Uint8Array(BLOCK));
+  });
+
+  it.each([
+    [true, 0],
+    [false, 0xcd],
+  ])("a small access of a hole, with strict holes %s, reads %i and stores nothing", (isStrict, byte) => {
+    const device = makeDevice({ sparseProperties: { residencyNonResidentStrict: isStrict } });
+    const buffer = device.createBuffer({ flags: RESIDENCY, size: 2 ** 40 });
+    bindRanges(device, buffer, [{ resourceOffset: 2 ** 33 + BLOCK, size: BLOCK, memory: allocate(device, BLOCK) }]);
+    for (const offsetOf of [Number, BigInt]) {
+      const edge = offsetOf(2 ** 33 + BLOCK - 2);
+      buffer.write(edge, Uint8Array.of(1, 2, 3, 4));
+      buffer.write(edge, Uint8Array.of(5, 6));
+      for (const expected of [Uint8Array.of(byte, byte), Uint8Array.of(byte, byte, 3, 4)]) {
+        const out = new Uint8Array(expected.length).fill(9);
+        buffer.read(edge, out);
+        expectBytes(out, expected);
+      }
+    }
+  });
+
+  it("makes no page for the unwritten bytes of a copy onto its own source", () => {
+    const device = makeDevice();
+    const buffer = device.createBuffer({ flags: RESIDENCY, size: 64 * BLOCK });
+    bindAll(device, buffer);
+    buffer.write(0, noise(BLOCK));
+    let arrays = 0;
+    const construct = (Type, args) => {
+      arrays += Number(args[0] === BLOCK);
+      return new Type(...args);
+    };
+    vi.stubGlobal("Uint8Array", new Proxy(Uint8Array, { construct }));
+    onTestFinished(() => vi.unstubAllGlobals());
+    device.copyBuffer(buffer, buffer, [{ dstOffset: BLOCK, size: 63 * BLOCK }]);
+    // A copy of the written page, and the page that it goes to.
+    expect(arrays).toBe(2);
+    expectBytes(readBuffer(buffer, 0, 3 * BLOCK), Buffer.concat([noise(BLOCK), noise(BLOCK), new Uint8Array(BLOCK)]));
   });
 
   it("copies an image of 2^46 bytes both ways by the few blocks that are bound", () => {

@@ -1,6 +1,6 @@
 // Memory instances, their heaps, and the binds that choose among them.
 import * as vk from "miptail";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { describeEngines, expectViolation, thrownBy } from "../support/engines.js";
 import {
   allocate,
@@ -150,6 +150,31 @@ describeEngines("memory instances", (makeDevice) => {
     const address = memory.physicalAddress(1) + 7;
     expect(answers(0)).toEqual([false, false, 0, -1, 7, 1, 0, 0, -1, -1, -1]);
     expect(answers(1)).toEqual([true, true, BLOCK, 7, BLOCK, 2, 5, 1, address, address, address]);
+  });
+
+  it.each(["original", "restored"])("of the %s device are freed without a scan of non-sparse resources", (which) => {
+    const original = makeDevice({ physicalDeviceCount: 2 });
+    // Both devices use the one instance of host memory, so each block has two mappings.
+    const [freed, kept] = sequence(2).map(() => original.allocateMemory({ allocationSize: BLOCK, memoryTypeIndex: 1 }));
+    const buffers = [freed, freed, kept].map((memory) => {
+      const buffer = original.createBuffer({ size: 1 });
+      original.bindBufferMemory(buffer, memory);
+      return buffer;
+    });
+    const device =
+      which === "original" ? original : vk.restoreDevice(vk.saveState(original), { engine: original.engine });
+    const [destroyed, dangling, resident] = buffers.map(({ handle }) => device.fromHandle(handle));
+    device.destroyBuffer(destroyed);
+    // It takes the place of the destroyed buffer in the engine.
+    const successor = device.createBuffer({ size: 1 });
+    device.bindBufferMemory(successor, device.fromHandle(kept.handle));
+    const scan = vi.spyOn(device.constructor.stateOf(device).engine, "findMapping");
+    device.freeMemory(device.fromHandle(freed.handle));
+    expect(scan).not.toHaveBeenCalled();
+    for (const index of [0, 1]) {
+      const isDangling = [dangling, resident, successor].map((buffer) => buffer.bindings(0, 1, index)[0].dangling);
+      expect(isDangling).toEqual([true, false, false]);
+    }
   });
 
   it("a table that was never bound takes next to no memory", () => {

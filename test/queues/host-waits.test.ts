@@ -96,6 +96,19 @@ describeEngines("host waits", (makeDevice) => {
     expect(await outcomes(...waits)).toEqual([VK_SUCCESS, VK_SUCCESS, VK_SUCCESS]);
   });
 
+  test("waitIdle is not held up by batches that are submitted after it", async () => {
+    const s = makeScene(makeDevice);
+    const waits = [1, 2].flatMap((value) => {
+      s.queue.bindSparse([synced({ wait: [[s.gate, value]] })]);
+      return [s.queue.waitIdle(), s.device.waitIdle()];
+    });
+    s.otherQueue.bindSparse([synced({ wait: [[s.gate, 3]] })]);
+    s.signal(s.gate, 1);
+    expect(await outcomes(...waits)).toEqual([VK_SUCCESS, VK_SUCCESS, "pending", "pending"]);
+    s.signal(s.gate, 2);
+    expect(await outcomes(...waits)).toEqual([VK_SUCCESS, VK_SUCCESS, VK_SUCCESS, VK_SUCCESS]);
+  });
+
   test("destroying a semaphore or fence rejects the waits for it, and no others", async () => {
     const s = makeScene(makeDevice);
     const other = s.device.waitSemaphores({ pSemaphores: [s.timeline], pValues: [11] });

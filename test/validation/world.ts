@@ -84,9 +84,14 @@ const MAKERS = {
 };
 
 function destroy(device, object) {
-  if (object.kind) return object.kind === "buffer" ? device.destroyBuffer(object) : device.destroyImage(object);
-  if (object.aliasCount) return device.freeMemory(object);
-  return object.constructor.name === "Fence" ? device.destroyFence(object) : device.destroySemaphore(object);
+  const method = {
+    buffer: "destroyBuffer",
+    image: "destroyImage",
+    memory: "freeMemory",
+    semaphore: "destroySemaphore",
+    fence: "destroyFence",
+  }[object.kind];
+  return device[method](object);
 }
 
 export class World {

@@ -9,6 +9,7 @@ import { readImageInfo } from "../../validation/image-info.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { VK_NOT_READY, VK_SUCCESS, VK_WHOLE_SIZE } from "../../vulkan/constants.js";
 import type {
+  VkBool32,
   VkBufferCopy,
   VkBufferCreateInfo,
   VkBufferImageCopy,
@@ -27,7 +28,7 @@ import { mapMemory, unmapMemory } from "../memory/host-mapping.js";
 import { fenceArgument, memoryArgument, semaphoreArgument } from "../objects.js";
 import { reportLate } from "../queue/execution.js";
 import { createFence, resetFences, waitForFences } from "../queue/fences.js";
-import { waitUntil } from "../queue/host-waits.js";
+import { waitIdle } from "../queue/host-waits.js";
 import { Recording } from "../queue/recording.js";
 import { createSemaphore, requireTimeline, signalSemaphore, waitSemaphores } from "../queue/semaphores.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
@@ -82,7 +83,7 @@ export class Device extends DeviceQueries {
     if (!this.#state.isDestroyed) mutate(this.#state, destroyDevice);
   }
 
-  /** The live object with this handle, or null. */
+  /** The live object with this handle, or null. Its `kind` tells what it is. */
   fromHandle(handle: number): BufferResource | ImageResource | DeviceMemory | Semaphore | Fence | null {
     return this.#live.objects.get(readSize(handle, "handle"))?.api ?? null;
   }
@@ -258,15 +259,9 @@ export class Device extends DeviceQueries {
         );
   }
 
-  /** Resolves to `VK_SUCCESS` once no queue has a batch left. */
+  /** Resolves to `VK_SUCCESS` once the batches that have been submitted so far, to any queue, have run. */
   waitIdle(): Promise<number> {
-    const queues = this.#live.queues.flat();
-    return waitUntil(
-      this.#state,
-      queues,
-      () => queues.every((queue) => queue.pending.length === 0),
-      Number.POSITIVE_INFINITY,
-    );
+    return waitIdle(this.#live, this.#state.queues.flat());
   }
 
   /** Creates a binary semaphore, or a timeline one with a chained `VkSemaphoreTypeCreateInfo`. */
@@ -326,11 +321,7 @@ export class Device extends DeviceQueries {
   }
 
   /** Resolves to `VK_SUCCESS`, or to `VK_TIMEOUT` after `timeout` nanoseconds. There is no timeout by default. */
-  waitForFences(
-    pFences: readonly Fence[],
-    waitAll: boolean | number = true,
-    timeout?: number | bigint,
-  ): Promise<number> {
+  waitForFences(pFences: readonly Fence[], waitAll: VkBool32 = true, timeout?: number | bigint): Promise<number> {
     return mutate(this.#state, (device) => waitForFences(device, pFences, waitAll, timeout));
   }
 

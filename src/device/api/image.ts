@@ -22,15 +22,15 @@ function planeOfTexel(
 ): PlaneLayout {
   const mask = aspectMask === undefined ? layout.defaultAspectMask : readUint32(aspectMask, "aspectMask");
   const plane = findPlane(layout, mask) ?? failAspect("aspectMask", mask, layout.format.aspectMask);
-  const { extent } = plane.levels[readIndex(mipLevel, "mipLevel", info.mipLevels)];
-  readIndex(arrayLayer, "arrayLayer", info.arrayLayers);
-  readIndex(x, "x", extent.width);
-  readIndex(y, "y", extent.height);
-  readIndex(z, "z", extent.depth);
+  const { extent } = plane.levels[readBelow(mipLevel, "mipLevel", info.mipLevels)];
+  readBelow(arrayLayer, "arrayLayer", info.arrayLayers);
+  readBelow(x, "x", extent.width);
+  readBelow(y, "y", extent.height);
+  readBelow(z, "z", extent.depth);
   return plane;
 }
 
-function readIndex(value: unknown, path: string, count: number): number {
+function readBelow(value: unknown, path: string, count: number): number {
   return readIntegerIn(readUint32(value, path), path, 0, count - 1);
 }
 

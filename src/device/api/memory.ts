@@ -26,6 +26,8 @@ function instanceOf(memory: MemoryState, index: unknown, path: string): MemoryIn
 
 /** An allocation, from `device.allocateMemory`. In a device group it has an instance on each device of its mask. */
 export class DeviceMemory {
+  /** Tells it from the other objects that `device.fromHandle` gives. */
+  readonly kind = "memory";
   /** Names the object in `device.fromHandle`, after a restore too. */
   readonly handle: number;
   readonly #state: MemoryState;

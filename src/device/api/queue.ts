@@ -1,5 +1,5 @@
 import { assertDeviceLive } from "../guards.js";
-import { waitUntil } from "../queue/host-waits.js";
+import { waitIdle } from "../queue/host-waits.js";
 import { bindSparse } from "../queue/submit.js";
 import type { QueueState } from "../state.js";
 import type { Fence } from "./sync.js";
@@ -22,14 +22,8 @@ export class Queue {
     bindSparse(this.#state, pBindInfo, fence);
   }
 
-  /** Resolves to `VK_SUCCESS` once the queue has no batch left. */
+  /** Resolves to `VK_SUCCESS` once the batches that have been submitted so far have run. */
   waitIdle(): Promise<number> {
-    const queue = this.#state;
-    return waitUntil(
-      assertDeviceLive(queue.device),
-      [queue],
-      () => queue.pending.length === 0,
-      Number.POSITIVE_INFINITY,
-    );
+    return waitIdle(assertDeviceLive(this.#state.device), [this.#state]);
   }
 }

@@ -2,6 +2,8 @@ import type { FenceState, SemaphoreState } from "../state.js";
 
 /** A binary or timeline semaphore, from `device.createSemaphore`. */
 export class Semaphore {
+  /** Tells it from the other objects that `device.fromHandle` gives. */
+  readonly kind = "semaphore";
   /** Names the object in `device.fromHandle`, after a restore too. */
   readonly handle: number;
   readonly #state: SemaphoreState;
@@ -20,6 +22,8 @@ export class Semaphore {
 
 /** A fence, from `device.createFence`. */
 export class Fence {
+  /** Tells it from the other objects that `device.fromHandle` gives. */
+  readonly kind = "fence";
   /** Names the object in `device.fromHandle`, after a restore too. */
   readonly handle: number;
   readonly #state: FenceState;

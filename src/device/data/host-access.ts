@@ -1,13 +1,15 @@
 // `read` and `write`: between a resource and the caller's array.
+import { Entry } from "../../engine/layout.js";
 import { readBytes, readSize } from "../../validation/arguments.js";
 import { SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { readImageBox } from "../../validation/data-regions.js";
 import { fail } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { assertLive, mutate } from "../guards.js";
+import { pageBytesOf } from "../memory/contents.js";
 import { entryAt, isPlainOffset, tableAt } from "../resource/lookups.js";
 import type { ImageState, ResourceState } from "../state.js";
-import { Access, hasPeerAccess, openOperand } from "./operand.js";
+import { Access, hasPeerAccess, holeByteOf, openOperand } from "./operand.js";
 import { imageMove, linearPlacement, type Move } from "./placement.js";
 import { transfer } from "./transfer.js";
 
@@ -21,7 +23,7 @@ function loopBytes(from: Uint8Array, fromOffset: number, to: Uint8Array, toOffse
   for (let index = 0; index < count; index++) to[toOffset + index] = bounce[index];
 }
 
-/** An access within one page of live memory, which needs no plan. False leaves it to `accessArray`. */
+/** An access within one page of live memory or of a hole, which needs no plan. False leaves it to `accessArray`. */
 function tryOnePage(
   resource: ResourceState,
   offset: unknown,
@@ -34,15 +36,19 @@ function tryOnePage(
   const count = bytes.length;
   const { device, blockBytes } = resource;
   if (!isPlainOffset(resource, offset) || !(offset + count <= resource.createdBytes) || device.isBusy) return false;
+  const pageBytes = pageBytesOf(blockBytes);
+  if ((offset & (pageBytes - 1)) + count > pageBytes || !(count > 0)) return false;
   const entry = entryAt(resource, tableAt(resource, deviceIndex), offset);
-  const instance = entry < 0 && device.addressSpace.find(~entry);
-  if (!instance || !hasPeerAccess(instance, deviceIndex, access)) return false;
-  const { contents } = instance;
-  if ((offset & (contents.pageBytes - 1)) + count > contents.pageBytes || !(count > 0)) return false;
   if (!(resource.flags & SPARSE_RESIDENCY || resource.isBound)) openOperand(resource, deviceIndex, access);
+  if (entry === Entry.Hole) {
+    if (access === Access.Read) bytes.fill(holeByteOf(resource));
+    return true;
+  }
+  const instance = entry < 0 && device.addressSpace.find(~entry);
+  if (!instance || !hasPeerAccess(instance, deviceIndex, access) || instance.contents.isDetached) return false;
+  const { contents } = instance;
   const memoryOffset = (~entry - instance.firstBlock) * blockBytes + (offset & (blockBytes - 1));
   const ram = contents.importedBytes;
-  if (ram && ram.length < instance.memory.allocationSize) return false;
   if (ram && count <= MOST_LOOPED_BYTES) {
     if (access === Access.Read) loopBytes(ram, memoryOffset, bytes, 0, count);
     else loopBytes(bytes, 0, ram, memoryOffset, count);
@@ -99,7 +105,8 @@ export function accessBuffer(
   deviceIndex: number,
   access: Access,
 ): void {
-  if (!tryOnePage(buffer, offset, array, deviceIndex, access)) accessRange(buffer, offset, array, deviceIndex, access);
+  const at = typeof offset === "bigint" ? Number(offset) : offset;
+  if (!tryOnePage(buffer, at, array, deviceIndex, access)) accessRange(buffer, offset, array, deviceIndex, access);
 }
 
 export function accessImage(

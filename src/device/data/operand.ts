@@ -7,6 +7,8 @@ import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { tableAt } from "../resource/lookups.js";
 import type { MemoryInstance, ResourceState } from "../state.js";
 
+const JUNK_BYTE = 0xcd;
+
 /** The peer-memory features, any one of which allows an access. */
 export const enum Access {
   Read = 4,
@@ -72,6 +74,11 @@ export function openOperand(
     block = device.engine.runEnd(table, block, blockCount);
   }
   return operand;
+}
+
+/** What every byte of a hole reads as. */
+export function holeByteOf({ device }: ResourceState): number {
+  return device.config.sparseProperties.residencyNonResidentStrict ? 0 : JUNK_BYTE;
 }
 
 export function hasPeerAccess({ memory, deviceIndex: remote }: MemoryInstance, local: number, access: Access): boolean {

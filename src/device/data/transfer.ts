@@ -1,20 +1,21 @@
 // Moves bytes between two resources, or between a resource and the caller's array.
 import { Entry } from "../../engine/layout.js";
 import { entryOf } from "../../engine/table-reader.js";
-import { allocateBytes } from "../memory/contents.js";
+import { allocateBytes, pageBytesOf } from "../memory/contents.js";
 import { entryAt } from "../resource/lookups.js";
 import type { MemoryInstance } from "../state.js";
-import { checkBlock, hasPeerAccess, type Operand } from "./operand.js";
+import { checkBlock, hasPeerAccess, holeByteOf, type Operand } from "./operand.js";
 import type { Move, Placement } from "./placement.js";
 
-/** What a hole reads as without `residencyNonResidentStrict`. */
-const JUNK_BYTE = 0xcd;
 /** A part of a region that spans more runs than this is halved rather than scanned. */
 const MOST_RUNS_SCANNED = 8;
 /** A row that spans more blocks than this is halved rather than walked. */
 const MOST_BLOCKS_WALKED = 64;
 
-export type Side = Operand | { readonly resource?: undefined; readonly bytes: Uint8Array };
+type Side = Operand | { readonly resource?: undefined; readonly bytes: Uint8Array };
+
+/** Bytes for the destination, or the value that they all have. */
+type Piece = [offset: number, count: number, value: Uint8Array | number];
 
 /** Whether a run that is no hole is of interest. A null instance means that it dangles. */
 type RunTest = (instance: MemoryInstance | null) => boolean;
@@ -75,7 +76,7 @@ function viewOf(side: Side, offset: number, count: number, isWriting: boolean): 
   const { resource } = side;
   const entry = entryAt(resource, side.table, offset);
   const instance = instanceOf(side, entry);
-  if (!instance) return resource.device.config.sparseProperties.residencyNonResidentStrict ? 0 : JUNK_BYTE;
+  if (!instance) return holeByteOf(resource);
   const memoryOffset = (~entry - instance.firstBlock) * resource.blockBytes + (offset & (resource.blockBytes - 1));
   const view = instance.contents.viewAt(memoryOffset, count, isWriting);
   return typeof view === "number" ? 0 : view;
@@ -94,43 +95,47 @@ function storeOf({ buffer }: Uint8Array): object | null {
   return buffer instanceof ArrayBuffer ? buffer : null;
 }
 
-/** Checks all that is touched, then moves it. The result is as if all of the source had been read first. */
+/** How many bytes from `x`, which is at `offset`, lie side by side and within one page. */
+function pieceBytes({ resource }: Side, place: Placement, x: number, offset: number): number {
+  if (!resource) return place.runAt(x);
+  const pageBytes = pageBytesOf(resource.blockBytes);
+  return Math.min(place.runAt(x), pageBytes - (offset & (pageBytes - 1)));
+}
+
+/** Checks all that the moves touch of the source (0) or the destination (1), and gives what holds those bytes. */
+function checkSide(side: Side, index: number, moves: readonly Move[]): Set<object | null> {
+  const stores = new Set<object | null>();
+  if (!side.resource) return stores.add(storeOf(side.bytes));
+  const isSuspect: RunTest = (instance) => {
+    if (!instance) return true;
+    const { contents } = instance;
+    stores.add(contents.exposedBytes ? storeOf(contents.exposedBytes) : instance);
+    return contents.isDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
+  };
+  for (const { counts, places } of moves) {
+    walk(side, places[index], counts, isSuspect, (x, y, z, mostBytes) => {
+      const offset = places[index].offsetAt(x, y, z);
+      const entry = entryAt(side.resource, side.table, offset);
+      const instance = instanceOf(side, entry);
+      if (entry !== Entry.Hole && isSuspect(instance))
+        checkBlock(side, Math.floor(offset * side.resource.blocksPerByte), instance);
+      return Math.min(mostBytes, pieceBytes(side, places[index], x, offset));
+    });
+  }
+  return stores;
+}
+
+/**
+ * Checks all that is touched, makes the pages that it needs, and only then moves it. A new page is all zeros, so
+ * it changes nothing. The result is as if all of the source had been read first.
+ */
 export function transfer(sides: readonly [source: Side, destination: Side], moves: readonly Move[]): void {
   const [source, destination] = sides;
-  // A piece stays within one page of `Contents`, and so within one block.
-  const pageBytes = Math.min((source.resource ?? destination.resource)?.blockBytes as number, 65536);
-  const pieceBytes = (side: Side, place: Placement, x: number, offset: number): number =>
-    Math.min(place.runAt(x), pageBytes - (side.resource ? offset & (pageBytes - 1) : 0));
-
-  const [read, written] = sides.map((side, index) => {
-    const stores = new Set<object | null>();
-    if (!side.resource) return stores.add(storeOf(side.bytes));
-    const isSuspect: RunTest = (instance) => {
-      if (!instance) return true;
-      const { contents, memory } = instance;
-      const reachable = contents.importedBytes ?? (memory.mapping && contents.viewAt(memory.mapping.offset, 1, false));
-      stores.add(reachable ? storeOf(reachable as Uint8Array) : instance);
-      const isDetached = (contents.importedBytes?.length ?? memory.allocationSize) < memory.allocationSize;
-      return isDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
-    };
-    for (const { counts, places } of moves) {
-      walk(side, places[index], counts, isSuspect, (x, y, z, mostBytes) => {
-        const offset = places[index].offsetAt(x, y, z);
-        const entry = entryAt(side.resource, side.table, offset);
-        const instance = instanceOf(side, entry);
-        if (entry !== Entry.Hole && isSuspect(instance))
-          checkBlock(side, Math.floor(offset * side.resource.blocksPerByte), instance);
-        return Math.min(mostBytes, pieceBytes(side, places[index], x, offset));
-      });
-    }
-    return stores;
-  });
-
-  const mayOverlap = [...read].some((key) => written.has(key));
-  const forEachPiece = (visit: (offset: number, count: number, value: Uint8Array | number) => void): void => {
+  const [read, written] = sides.map((side, index) => checkSide(side, index, moves));
+  const forEachPiece = (isWanted: RunTest, visit: (...piece: Piece) => void): void => {
     for (const { counts, places } of moves) {
       const [from, to] = places;
-      walk(destination, to, counts, Boolean, (x, y, z, mostBytes) => {
+      walk(destination, to, counts, isWanted, (x, y, z, mostBytes) => {
         const fromOffset = from.offsetAt(x, y, z);
         const toOffset = to.offsetAt(x, y, z);
         const count = Math.min(
@@ -143,14 +148,19 @@ export function transfer(sides: readonly [source: Side, destination: Side], move
       });
     }
   };
-  // Whatever needs room is made before the first byte moves. A new page is all zeros, so it changes nothing.
-  const staged: [offset: number, count: number, value: Uint8Array | number][] = [];
-  if (destination.resource || mayOverlap) {
-    forEachPiece((offset, count, value) => {
-      viewOf(destination, offset, count, value !== 0);
-      if (mayOverlap) staged.push([offset, count, typeof value === "number" ? value : allocateBytes(count, value)]);
-    });
+  const makeRoom = (offset: number, count: number, value: Piece[2]): unknown =>
+    viewOf(destination, offset, count, value !== 0);
+
+  if ([...read].some((key) => written.has(key))) {
+    // All is read before a page is made: a new page, read as the source, would ask for the next.
+    const staged: Piece[] = [];
+    forEachPiece(Boolean, (offset, count, value) =>
+      staged.push([offset, count, typeof value === "number" ? value : allocateBytes(count, value)]),
+    );
+    for (const piece of staged) makeRoom(...piece);
+    for (const piece of staged) store(destination, ...piece);
+  } else {
+    if (destination.resource) forEachPiece((instance) => !instance?.contents.importedBytes, makeRoom);
+    forEachPiece(Boolean, (offset, count, value) => store(destination, offset, count, value));
   }
-  if (mayOverlap) for (const piece of staged) store(destination, ...piece);
-  else forEachPiece((offset, count, value) => store(destination, offset, count, value));
 }

@@ -3,11 +3,12 @@ import { Entry, SizeClass } from "../../engine/layout.js";
 import { createMemoryRecord } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { type AllocateInfo, allDevicesMask, isMultiInstance } from "../../validation/allocate-info.js";
-import { outOfTableMemory, VulkanError } from "../../validation/errors.js";
-import { VK_ERROR_OUT_OF_DEVICE_MEMORY, VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT } from "../../vulkan/constants.js";
+import { outOfDeviceMemory, outOfTableMemory } from "../../validation/errors.js";
+import { VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT } from "../../vulkan/constants.js";
 import { DeviceMemory } from "../api/memory.js";
 import { register, unregister } from "../objects.js";
 import { overwrite } from "../resource/changes.js";
+import { tablesOf } from "../resource/runs.js";
 import type { DeviceState, MemoryInstance, MemoryState } from "../state.js";
 import { Contents } from "./contents.js";
 import { findMappings } from "./mappings.js";
@@ -18,10 +19,6 @@ export function bitsOf(mask: number): number[] {
   const bits: number[] = [];
   for (let rest = mask | 0; rest !== 0; rest &= rest - 1) bits.push(31 - Math.clz32(rest & -rest));
   return bits;
-}
-
-function outOfDeviceMemory(cause: string): VulkanError {
-  return new VulkanError(VK_ERROR_OUT_OF_DEVICE_MEMORY, `${cause} (VK_ERROR_OUT_OF_DEVICE_MEMORY)`);
 }
 
 function chargeOf(
@@ -93,6 +90,7 @@ export function allocateMemory(
       memoryTypeIndex,
       instanceMask,
       instances: new Map(),
+      wholeBinds: new Set(),
       mapping: null,
     },
     (state) => new DeviceMemory(state),
@@ -117,6 +115,8 @@ export function allocateMemory(
 /** Whatever is still bound to the memory dangles, so its physical range can be used again at once. */
 export function freeMemory(memory: MemoryState): void {
   const { device } = memory;
+  for (const resource of memory.wholeBinds)
+    for (const table of tablesOf(resource)) overwrite(device, table, 0, resource.blockCount, Entry.Dangling);
   for (const instance of memory.instances.values()) {
     for (const mapping of findMappings(device, instance.firstBlock, instance.endBlock)) {
       overwrite(device, mapping.table, mapping.firstBlock, mapping.endBlock, Entry.Dangling);

@@ -1,6 +1,5 @@
 // The bytes of one memory instance. They live outside the engine and take room only once written.
-import { Described, fail, VulkanError } from "../../validation/errors.js";
-import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../../vulkan/constants.js";
+import { Described, fail, outOfHostMemory } from "../../validation/errors.js";
 
 /** Bytes that lie side by side in one array: imported memory, or the range that is mapped. */
 interface Window {
@@ -27,13 +26,17 @@ export function allocateBytes(length: number, source?: Uint8Array): Uint8Array {
     if (source) bytes.set(source);
     return bytes;
   } catch (cause) {
-    const message = "the host has no room for the memory's contents (VK_ERROR_OUT_OF_HOST_MEMORY)";
-    throw new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, message, { cause });
+    throw outOfHostMemory("the host has no room for the memory's contents", { cause });
   }
 }
 
+/** Contents are kept in pages, each within one block. */
+export function pageBytesOf(blockBytes: number): number {
+  return Math.min(blockBytes, 65536);
+}
+
 export class Contents {
-  readonly pageBytes: number;
+  readonly #pageBytes: number;
   readonly #sizeBytes: number;
   /** By page index. None lies in the window, which starts and ends on pages. */
   #pages: Map<number, Uint8Array> | undefined;
@@ -42,7 +45,7 @@ export class Contents {
 
   constructor(sizeBytes: number, blockBytes: number) {
     this.#sizeBytes = sizeBytes;
-    this.pageBytes = Math.min(blockBytes, 65536);
+    this.#pageBytes = pageBytesOf(blockBytes);
   }
 
   get isImported(): boolean {
@@ -52,6 +55,11 @@ export class Contents {
   /** The caller's array behind imported memory. */
   get importedBytes(): Uint8Array | undefined {
     return this.#window?.isCallers ? this.#window.bytes : undefined;
+  }
+
+  /** The array that the caller can reach: the imported or the mapped one. */
+  get exposedBytes(): Uint8Array | undefined {
+    return this.#window?.bytes;
   }
 
   /** Uses the caller's bytes in place from now on. */
@@ -66,9 +74,15 @@ export class Contents {
     this.#isImported = true;
   }
 
-  /** Imported bytes vanish when their WebAssembly.Memory grows. Call this before any access. */
+  /** Imported bytes vanish when their WebAssembly.Memory grows. */
+  get isDetached(): boolean {
+    const bytes = this.importedBytes;
+    return bytes !== undefined && bytes.length < this.#sizeBytes;
+  }
+
+  /** Call this before any access. */
   assertAttached(path: string): void {
-    if (!this.#window?.isCallers || this.#window.bytes.length >= this.#sizeBytes) return;
+    if (!this.isDetached) return;
     fail(
       "MIPTAIL-host-pointer-detached",
       path,
@@ -77,25 +91,16 @@ export class Contents {
     );
   }
 
-  /** Stores `bytes` from `start` up to `end` at `offset`. */
-  write(offset: number, bytes: Uint8Array, start: number, end: number): void {
-    for (let at = start; at < end; ) {
-      const view = this.viewAt(offset + at - start, end - at, true) as Uint8Array;
-      view.set(bytes.subarray(at, at + view.length));
-      at += view.length;
-    }
-  }
-
   /** Moves a range into one array and gives a live view of it. It throws a RangeError if there is no room. */
   map(offset: number, size: number): Uint8Array {
     if (!this.#window) {
-      const start = offset - (offset % this.pageBytes);
-      const end = Math.ceil((offset + size) / this.pageBytes) * this.pageBytes;
+      const start = offset - (offset % this.#pageBytes);
+      const end = Math.ceil((offset + size) / this.#pageBytes) * this.#pageBytes;
       const bytes = new Uint8Array(end - start);
-      for (let at = start; this.#pages && at < end; at += this.pageBytes) {
-        const page = this.#pages.get(at / this.pageBytes);
+      for (let at = start; this.#pages && at < end; at += this.#pageBytes) {
+        const page = this.#pages.get(at / this.#pageBytes);
         if (page) bytes.set(page, at - start);
-        this.#pages.delete(at / this.pageBytes);
+        this.#pages.delete(at / this.#pageBytes);
       }
       this.#window = { offset: start, end, bytes, isCallers: false };
     }
@@ -105,16 +110,19 @@ export class Contents {
   unmap(): void {
     if (this.#window?.isCallers) return;
     // The copies come first, so that a failure leaves the mapping as it is.
-    const pages = Array.from(this.#windowPages(), ([at, bytes]) => [at, allocateBytes(this.pageBytes, bytes)] as const);
+    const pages = Array.from(
+      this.#windowPages(),
+      ([at, bytes]) => [at, allocateBytes(this.#pageBytes, bytes)] as const,
+    );
     this.#window = null;
     this.#pages ??= new Map();
-    for (const [offset, page] of pages) this.#pages.set(offset / this.pageBytes, page);
+    for (const [offset, page] of pages) this.#pages.set(offset / this.#pageBytes, page);
   }
 
   /** The pages that are not all zeros, as offset and live bytes, in ascending order. */
   writtenPages(): [offset: number, bytes: Uint8Array][] {
     const pages = [...this.#windowPages()];
-    for (const [index, bytes] of this.#pages ?? []) if (!isZero(bytes)) pages.push([index * this.pageBytes, bytes]);
+    for (const [index, bytes] of this.#pages ?? []) if (!isZero(bytes)) pages.push([index * this.#pageBytes, bytes]);
     return pages.sort((a, b) => a[0] - b[0]);
   }
 
@@ -125,10 +133,10 @@ export class Contents {
 
   *#windowPages(): Generator<[offset: number, bytes: Uint8Array]> {
     const window = this.#window;
-    for (let at = window?.offset ?? 0; window && at < window.end; at += this.pageBytes) {
+    for (let at = window?.offset ?? 0; window && at < window.end; at += this.#pageBytes) {
       const bytes = window.bytes.subarray(
         at - window.offset,
-        Math.min(at + this.pageBytes, window.end) - window.offset,
+        Math.min(at + this.#pageBytes, window.end) - window.offset,
       );
       if (!isZero(bytes)) yield [at, bytes];
     }
@@ -140,12 +148,12 @@ export class Contents {
     if (window && offset >= window.offset && offset < window.end) {
       return window.bytes.subarray(offset - window.offset, Math.min(offset + most, window.end) - window.offset);
     }
-    const within = offset % this.pageBytes;
-    const index = (offset - within) / this.pageBytes;
-    const count = Math.min(most, this.pageBytes - within);
+    const within = offset % this.#pageBytes;
+    const index = (offset - within) / this.#pageBytes;
+    const count = Math.min(most, this.#pageBytes - within);
     let page = this.#pages?.get(index);
     if (!page && isWriting) {
-      page = allocateBytes(this.pageBytes);
+      page = allocateBytes(this.#pageBytes);
       this.#pages ??= new Map();
       this.#pages.set(index, page);
     }

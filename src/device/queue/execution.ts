@@ -49,6 +49,7 @@ export function runForecast(device: DeviceState, forecast: Forecast): void {
     if (batch.isHeld) {
       engine.reserve(batch.firstSpan, batch.endSpan, -1);
       countUses(batch, -1);
+      batch.isHeld = false;
     }
     applySpans(device, batch.firstSpan, batch.endSpan);
     dequeue(batch, "shift");
@@ -58,9 +59,9 @@ export function runForecast(device: DeviceState, forecast: Forecast): void {
   for (const [semaphore, value] of forecast.values) semaphore.value = value;
   if (device.hostWaits.size === 0) return;
   for (const semaphore of forecast.values.keys()) notify(semaphore);
-  for (const { queue, fence } of forecast.order) {
+  for (const { hostWaits, fence } of forecast.order) {
     if (fence) notify(fence);
-    if (queue.pending.length === 0) notify(queue);
+    if (hostWaits) notify({ hostWaits });
   }
 }
 

@@ -2,7 +2,7 @@
 import { readUint64 } from "../../validation/arguments.js";
 import { Described, violation } from "../../validation/errors.js";
 import { VK_SUCCESS, VK_TIMEOUT, VK_WHOLE_SIZE } from "../../vulkan/constants.js";
-import type { Awaitable, DeviceState, FenceState, HostWait, SemaphoreState } from "../state.js";
+import type { Awaitable, DeviceState, FenceState, HostWait, QueueState, SemaphoreState } from "../state.js";
 
 /** The longest delay that `setTimeout` takes. */
 const MAX_TIMER_MS = 0x7fffffff;
@@ -54,6 +54,14 @@ export function waitUntil(
     for (const { hostWaits } of lists) hostWaits.add(wait);
     if (Number.isFinite(timeoutMs)) arm(timeoutMs);
   });
+}
+
+/** Waits for what has been submitted so far. Later batches do not hold it up. */
+export function waitIdle(device: DeviceState, queues: readonly QueueState[]): Promise<number> {
+  const batches = queues.flatMap((queue) => queue.pending.last() ?? []);
+  for (const batch of batches) batch.hostWaits ??= new Set();
+  const isDone = readiness(batches, true, (batch) => !batch.isHeld);
+  return waitUntil(device, batches as Awaitable[], isDone, Number.POSITIVE_INFINITY);
 }
 
 export function notify({ hostWaits }: Awaitable): void {

@@ -10,13 +10,14 @@ import { Fence } from "../api/sync.js";
 import { assertMutable, assertUnused } from "../guards.js";
 import { fenceArgument } from "../objects.js";
 import type { Batch, FenceState, QueueState } from "../state.js";
+import { CallSize } from "./encode-binds.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { hold, reportLate, runForecast } from "./execution.js";
 import { Forecast } from "./forecast.js";
 import { notify } from "./host-waits.js";
 import { batchPath, dequeue, enqueue } from "./pending.js";
 import { failBatch, planBatch } from "./planning.js";
-import { attachRecording, CallSize, newBatch, readBatch } from "./read-batch.js";
+import { attachRecording, newBatch, readBatch } from "./read-batch.js";
 import type { Recording } from "./recording.js";
 import { checkSemaphores } from "./semaphore-rules.js";
 
@@ -109,9 +110,9 @@ function schedule({ device }: QueueState, batches: readonly Batch[]): Violations
   return violations;
 }
 
-function submit(queue: QueueState, infos: unknown, fenceArgument: unknown): Violations | undefined {
+function submit(queue: QueueState, infos: unknown, fenceValue: unknown): Violations | undefined {
   const { device } = queue;
-  const fence = readFence(queue, fenceArgument);
+  const fence = readFence(queue, fenceValue);
   const recording = loneRecording(infos);
   if (recording?.device === device && isClear(queue) && recording.findUnusable() < 0) {
     recording.end = recording.commands.wordCount;

@@ -24,7 +24,7 @@ export interface PlaneShape extends FormatPlane {
   readonly flags: number;
 }
 
-export interface LevelLayout {
+interface LevelLayout {
   /** In texels. */
   readonly extent: VkExtent3D;
   /** Of the level in layer 0. A level in the tail is packed rows from there. */

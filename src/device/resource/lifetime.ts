@@ -9,9 +9,8 @@ import {
 } from "../../engine/records.js";
 import { type BufferInfo, SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { type DeviceConfig, MAX_RESOURCE_BYTES } from "../../validation/device-config.js";
-import { Described, fail, outOfTableMemory, type RuleId, VulkanError } from "../../validation/errors.js";
+import { Described, fail, outOfDeviceMemory, outOfTableMemory, type RuleId } from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
-import { VK_ERROR_OUT_OF_DEVICE_MEMORY } from "../../vulkan/constants.js";
 import { BufferResource } from "../api/buffer.js";
 import { ImageResource } from "../api/image.js";
 import { register, unregister } from "../objects.js";
@@ -19,17 +18,15 @@ import type { DeviceState, ImageState, ResourceState } from "../state.js";
 import { overwrite } from "./changes.js";
 import { encodeImageDescriptor } from "./image-descriptor.js";
 import { layOutImage } from "./image-layout.js";
+import { tablesOf } from "./runs.js";
 
 export function bufferBlockCount(config: DeviceConfig, info: BufferInfo): number {
   return Math.ceil(info.size / config.sparseBlockSize);
 }
 
 export function checkResourceSize(sizeBytes: number): void {
-  if (sizeBytes <= MAX_RESOURCE_BYTES) return;
-  throw new VulkanError(
-    VK_ERROR_OUT_OF_DEVICE_MEMORY,
-    `the image needs ${sizeBytes} bytes, but no resource is larger than 2^52 (VK_ERROR_OUT_OF_DEVICE_MEMORY)`,
-  );
+  if (sizeBytes > MAX_RESOURCE_BYTES)
+    throw outOfDeviceMemory(`the image needs ${sizeBytes} bytes, but no resource is larger than 2^52`);
 }
 
 function createResource(
@@ -89,6 +86,7 @@ function createResource(
       blockCount,
       image,
       isBound: false,
+      listedIn: null,
     },
     (state) => (image ? new ImageResource(state) : new BufferResource(state)),
   );
@@ -115,11 +113,11 @@ export function createImage(device: DeviceState, info: ImageInfo): ResourceState
 
 export function destroyResource(resource: ResourceState): void {
   const { device } = resource;
-  for (let deviceIndex = 0; deviceIndex < device.config.physicalDeviceCount; deviceIndex++) {
-    const table = tableOf(resource.record, deviceIndex);
+  for (const table of tablesOf(resource)) {
     overwrite(device, table, 0, resource.blockCount, Entry.Hole);
     device.trackers.delete(table);
   }
+  resource.listedIn?.delete(resource);
   device.engine.sweep();
   releaseResourceRecord(device.engine, resource.record);
   device.resources.delete(resource.record);

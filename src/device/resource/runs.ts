@@ -1,14 +1,15 @@
-// Walks a table run by run.
+// Walks a resource table by table, and a table run by run.
+import { tableOf } from "../../engine/records.js";
 import { entryOf } from "../../engine/table-reader.js";
-import type { DeviceState, MemoryInstance } from "../state.js";
+import type { DeviceState, MemoryInstance, ResourceState } from "../state.js";
+
+/** By device index. */
+export function tablesOf({ device, record }: ResourceState): number[] {
+  return Array.from({ length: device.config.physicalDeviceCount }, (_, deviceIndex) => tableOf(record, deviceIndex));
+}
 
 /** `instance` is null for a run of holes or of dangling blocks; `firstEntry` tells which. */
-export type RunVisitor = (
-  firstBlock: number,
-  endBlock: number,
-  firstEntry: number,
-  instance: MemoryInstance | null,
-) => void;
+type RunVisitor = (firstBlock: number, endBlock: number, firstEntry: number, instance: MemoryInstance | null) => void;
 
 /** Visits the longest runs in order. A resident run stays within one memory instance. */
 export function forEachRun(

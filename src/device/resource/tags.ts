@@ -8,7 +8,7 @@ import { outOfTableMemory } from "../../validation/errors.js";
 import type { DeviceState } from "../state.js";
 
 /** Visits the resident runs, cut at the ends of leaves. */
-export function forEachResidentPiece(
+function forEachResidentPiece(
   { engine }: DeviceState,
   table: number,
   range: BlockRange,

@@ -94,7 +94,10 @@ function applyBinds(device: DeviceState, binds: readonly CheckedBind[]): void {
       }
     }
   });
-  for (const { resource } of binds) resource.isBound = true;
+  for (const { resource, memory } of binds) {
+    resource.isBound = true;
+    resource.listedIn = memory.wholeBinds.add(resource);
+  }
 }
 
 function readBind(device: DeviceState, info: StructReader, kind: Kind, ids: WholeBindIds): CheckedBind {
@@ -104,12 +107,7 @@ function readBind(device: DeviceState, info: StructReader, kind: Kind, ids: Whol
     extent: resource.image.info.extent,
     granularities: resource.image.layout.planes.map((plane) => plane.granularity),
   };
-  const { flags, sizeBytes, isBound } = resource;
-  return {
-    resource,
-    memory,
-    ...readWholeBind(info, device.config, ids, { kind, flags, sizeBytes, isBound, image }, memory),
-  };
+  return { resource, memory, ...readWholeBind(info, device.config, ids, { ...resource, image }, memory) };
 }
 
 export function bindWhole(

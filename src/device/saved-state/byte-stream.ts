@@ -1,20 +1,15 @@
 // The numbers and raw bytes that a saved state's body is made of. A number is unsigned LEB128 in its shortest form.
-import { Described, fail, VulkanError } from "../../validation/errors.js";
-import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../../vulkan/constants.js";
+import { Described, fail, outOfHostMemory } from "../../validation/errors.js";
 
 const MAX_STATE_BYTES = 2147483648;
 const MAX_NUMBER_BYTES = 10;
-
-export function outOfHostMemory(reason: string, cause?: unknown): VulkanError {
-  return new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, `${reason} (VK_ERROR_OUT_OF_HOST_MEMORY)`, { cause });
-}
 
 /** Runs a step whose only RangeError is that of an array for which there is no room. */
 export function withHostMemory<Result>(step: () => Result): Result {
   try {
     return step();
   } catch (cause) {
-    throw cause instanceof RangeError ? outOfHostMemory("the host has no room for the state", cause) : cause;
+    throw cause instanceof RangeError ? outOfHostMemory("the host has no room for the state", { cause }) : cause;
   }
 }
 

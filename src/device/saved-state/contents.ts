@@ -1,13 +1,13 @@
 // The last section: for each memory instance, the longest extents of 4 KiB pages that are not all zeros.
-import { isZero } from "../memory/contents.js";
+import { type Contents, isZero } from "../memory/contents.js";
 import type { DeviceState, MemoryInstance } from "../state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
-import { objectsOf } from "./objects.js";
+import { instancesOf } from "./objects.js";
 
 const PAGE_BYTES = 4096;
 
 /** Bytes of an instance, and where they lie in the saved state. */
-export interface SavedExtent {
+interface SavedExtent {
   readonly offset: number;
   readonly start: number;
   readonly end: number;
@@ -15,10 +15,6 @@ export interface SavedExtent {
 
 /** Null if the state was saved without contents. */
 export type SavedContents = Map<MemoryInstance, SavedExtent[]> | null;
-
-function instancesOf(device: DeviceState): MemoryInstance[] {
-  return objectsOf(device, "memory").flatMap((memory) => [...memory.instances.values()]);
-}
 
 function writeInstance(writer: ByteWriter, { contents, memory }: MemoryInstance): void {
   contents.assertAttached(`device.fromHandle(${memory.handle})`);
@@ -83,6 +79,14 @@ function clear(ram: Uint8Array, start: number, end: number): void {
   }
 }
 
+function storeExtent(contents: Contents, bytes: Uint8Array, { offset, start, end }: SavedExtent): void {
+  for (let at = start; at < end; ) {
+    const view = contents.viewAt(offset + at - start, end - at, true) as Uint8Array;
+    view.set(bytes.subarray(at, at + view.length));
+    at += view.length;
+  }
+}
+
 /** Fills the device's own memory first, which can fail, and then the caller's arrays, which cannot. */
 export function restoreContents(
   bytes: Uint8Array,
@@ -91,7 +95,7 @@ export function restoreContents(
 ): void {
   for (const [instance, extents] of saved) {
     if (hostArrays.has(instance)) continue;
-    for (const { offset, start, end } of extents) instance.contents.write(offset, bytes, start, end);
+    for (const extent of extents) storeExtent(instance.contents, bytes, extent);
   }
   // The state may lie in the very RAM that it replaces.
   const source = [...hostArrays.values()].some((ram) => ram.buffer === bytes.buffer) ? new Uint8Array(bytes) : bytes;

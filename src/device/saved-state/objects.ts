@@ -13,7 +13,7 @@ import { checkMappable, firstInstance, MAX_MAPPED_BYTES } from "../memory/host-m
 import { addFence } from "../queue/fences.js";
 import { addSemaphore } from "../queue/semaphores.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
-import type { DeviceState, MemoryState, ObjectState } from "../state.js";
+import type { DeviceState, MemoryInstance, MemoryState, ObjectState } from "../state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 
 const enum SavedKind {
@@ -107,9 +107,8 @@ function readObject(reader: ByteReader, device: DeviceState): ObjectState {
 }
 
 function checkPlacement(reader: ByteReader, device: DeviceState): void {
-  const instances = objectsOf(device, "memory").flatMap((memory) => [...memory.instances.values()]);
   let freeFrom = 0;
-  for (const { firstBlock, endBlock } of instances.sort((a, b) => a.firstBlock - b.firstBlock)) {
+  for (const { firstBlock, endBlock } of instancesOf(device).sort((a, b) => a.firstBlock - b.firstBlock)) {
     reader.require(firstBlock >= freeFrom, "memory instances must not overlap in the physical address space");
     freeFrom = endBlock;
   }
@@ -141,6 +140,11 @@ type ObjectOf<Kind, State = ObjectState> = State extends { kind: infer Own }
 /** In order of handle. */
 export function objectsOf<Kind extends ObjectState["kind"]>(device: DeviceState, ...kinds: Kind[]): ObjectOf<Kind>[] {
   return [...device.objects.values()].filter(({ kind }) => kinds.includes(kind as Kind)) as ObjectOf<Kind>[];
+}
+
+/** In order of handle, then of device. */
+export function instancesOf(device: DeviceState): MemoryInstance[] {
+  return objectsOf(device, "memory").flatMap((memory) => [...memory.instances.values()]);
 }
 
 /** The object that the next number names. Null for the handle 0. */

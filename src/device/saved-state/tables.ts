@@ -7,7 +7,7 @@ import { leafOf } from "../../engine/table-reader.js";
 import { SPARSE_BINDING } from "../../validation/buffer-info.js";
 import { outOfTableMemory } from "../../validation/errors.js";
 import { VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT } from "../../vulkan/constants.js";
-import { forEachRun } from "../resource/runs.js";
+import { forEachRun, tablesOf } from "../resource/runs.js";
 import { forEachTagRun, setTags } from "../resource/tags.js";
 import { bindCheckedRanges } from "../resource/whole-binds.js";
 import type { DeviceState, MemoryState, ResourceState } from "../state.js";
@@ -65,10 +65,8 @@ function writeTable(writer: ByteWriter, { device, blockCount }: ResourceState, t
 }
 
 export function writeTables(writer: ByteWriter, device: DeviceState): void {
-  for (const resource of objectsOf(device, "buffer", "image")) {
-    for (let deviceIndex = 0; deviceIndex < device.config.physicalDeviceCount; deviceIndex++)
-      writeTable(writer, resource, tableOf(resource.record, deviceIndex));
-  }
+  for (const resource of objectsOf(device, "buffer", "image"))
+    for (const table of tablesOf(resource)) writeTable(writer, resource, table);
 }
 
 function readTags(reader: ByteReader, run: SavedRun, visitor: TableVisitor): void {
@@ -137,6 +135,7 @@ export function checkTables(reader: ByteReader, device: DeviceState): void {
       tag() {},
     });
     resource.isBound = !isSparse && boundBlocks > 0;
+    if (resource.isBound && last?.memory) resource.listedIn = last.memory.wholeBinds.add(resource);
     reader.require(
       !resource.isBound || boundBlocks === resource.blockCount * physicalDeviceCount,
       "a non-sparse resource must be bound whole, on every device",
