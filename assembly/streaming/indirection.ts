@@ -17,18 +17,19 @@ function ownOr(old: v128, inherited: v128, bias: v128): v128 {
   );
 }
 
-function inheritEight(at: usize, out: usize, left: v128, right: v128, bias: v128): void {
-  const first = ownOr(v128.load(at), left, bias);
-  const second = ownOr(v128.load(at, 16), right, bias);
-  v128.store(at, first);
-  v128.store(at, second, 16);
+function inheritEight(at: usize, out: usize, four: v128, bias: v128, keeps: bool): void {
+  const first = ownOr(v128.load(at), v128.shuffle<i32>(four, four, 0, 0, 1, 1), bias);
+  const second = ownOr(v128.load(at, 16), v128.shuffle<i32>(four, four, 2, 2, 3, 3), bias);
   v128.store(out, first);
   v128.store(out, second, 16);
+  if (!keeps) return;
+  v128.store(at, first);
+  v128.store(at, second, 16);
 }
 
 /**
  * In a rectangle that starts at an even column and row, gives each tile that is not resident its parent's entry.
- * The rows of the result are also packed into staging.
+ * The rows of the result are packed into staging. Level 0 has no children, so its table need not keep them.
  */
 export function inheritEntries(first: i32, firstParent: i32, columns: i32, width: i32, height: i32, level: i32): void {
   const bias = i32x4.splat(i32.MIN_VALUE - ((level + 1) << IndirectionEntry.LevelShift));
@@ -38,10 +39,11 @@ export function inheritEntries(first: i32, firstParent: i32, columns: i32, width
     let parent = (<usize>(firstParent + (y >> 1) * ((columns + 1) >> 1))) << 2;
     let out = (<usize>(Area.Staging + y * width)) << 2;
     const end = at + rowBytes;
-    for (const vectorsEnd = at + (rowBytes & ~31); at < vectorsEnd; at += 32, out += 32, parent += 16) {
-      const four = v128.load(parent);
-      inheritEight(at, out, v128.shuffle<i32>(four, four, 0, 0, 1, 1), v128.shuffle<i32>(four, four, 2, 2, 3, 3), bias);
-    }
+    const vectorsEnd = at + (rowBytes & ~31);
+    if (level > 0)
+      for (; at < vectorsEnd; at += 32, out += 32, parent += 16) inheritEight(at, out, v128.load(parent), bias, true);
+    else
+      for (; at < vectorsEnd; at += 32, out += 32, parent += 16) inheritEight(at, out, v128.load(parent), bias, false);
     for (let x: usize = 0; at + x < end; x += 4) inheritOne(at + x, out + x, parent + ((x >> 3) << 2), level + 1);
   }
 }

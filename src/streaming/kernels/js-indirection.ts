@@ -15,8 +15,13 @@ export function inheritEntries(words: Int32Array, rectangle: Rectangle, out: Int
       const inherited = words[parent];
       let left = words[at];
       let right = words[(at + 1) | 0];
-      if (left >> IndirectionEntry.LevelShift !== ownMark) words[at] = left = inherited;
-      if (right >> IndirectionEntry.LevelShift !== ownMark) words[(at + 1) | 0] = right = inherited;
+      if (left >> IndirectionEntry.LevelShift !== ownMark) left = inherited;
+      if (right >> IndirectionEntry.LevelShift !== ownMark) right = inherited;
+      // Level 0 has no children, so its table need not keep what it inherits.
+      if (ownMark > 1) {
+        words[at] = left;
+        words[(at + 1) | 0] = right;
+      }
       out[to] = left;
       out[(to + 1) | 0] = right;
       to = (to + 2) | 0;
