@@ -15,12 +15,7 @@ function instanceOf(memory: MemoryState, index: unknown, path: string): MemoryIn
   const instance = isUint32(index) ? assertLive(memory).instances.get(index) : undefined;
   return (
     instance ??
-    fail(
-      "MIPTAIL-memory-instance",
-      path,
-      index,
-      `the allocation's instances are the bits of ${hex(memory.instanceMask).text}`,
-    )
+    fail("MIPTAIL-memory-instance", path, index, `the allocation's instances are ${hex(memory.instanceMask).text}`)
   );
 }
 

@@ -55,7 +55,7 @@ function tryOnePage(
     return true;
   }
   const view = contents.viewAt(memoryOffset, count, access === Access.Write);
-  if (typeof view === "number") bytes.fill(0);
+  if (!view) bytes.fill(0);
   else if (access === Access.Read) bytes.set(view);
   else view.set(bytes);
   return true;

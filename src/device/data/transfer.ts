@@ -78,8 +78,7 @@ function viewOf(side: Side, offset: number, count: number, isWriting: boolean): 
   const instance = instanceOf(side, entry);
   if (!instance) return holeByteOf(resource);
   const memoryOffset = (~entry - instance.firstBlock) * resource.blockBytes + (offset & (resource.blockBytes - 1));
-  const view = instance.contents.viewAt(memoryOffset, count, isWriting);
-  return typeof view === "number" ? 0 : view;
+  return instance.contents.viewAt(memoryOffset, count, isWriting);
 }
 
 /** Zeros that go to a page that was never written leave it so. */
@@ -109,7 +108,7 @@ function checkSide(side: Side, index: number, moves: readonly Move[]): Set<objec
   const isSuspect: RunTest = (instance) => {
     if (!instance) return true;
     const { contents } = instance;
-    stores.add(contents.exposedBytes ? storeOf(contents.exposedBytes) : instance);
+    stores.add(contents.window ? storeOf(contents.window.bytes) : instance);
     return contents.isDetached || !hasPeerAccess(instance, side.deviceIndex, side.access);
   };
   for (const { counts, places } of moves) {

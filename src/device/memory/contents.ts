@@ -6,7 +6,6 @@ interface Window {
   readonly offset: number;
   readonly end: number;
   readonly bytes: Uint8Array;
-  readonly isCallers: boolean;
 }
 
 export function isZero(bytes: Uint8Array, start = 0, end: number = bytes.length): boolean {
@@ -36,48 +35,33 @@ export function pageBytesOf(blockBytes: number): number {
 }
 
 export class Contents {
-  readonly #pageBytes: number;
-  readonly #sizeBytes: number;
+  readonly pageBytes: number;
   /** By page index. None lies in the window, which starts and ends on pages. */
-  #pages: Map<number, Uint8Array> | undefined;
-  #window: Window | null = null;
-  #isImported = false;
+  pages: Map<number, Uint8Array> | undefined;
+  /** Restored memory can be imported and yet hold its own bytes, until the caller gives it an array. */
+  isImported = false;
+  /** The array that the caller can reach, because it is imported or mapped. */
+  window: Window | null = null;
+  /** The caller's array behind imported memory. It is the window's too. */
+  importedBytes: Uint8Array | undefined;
+  readonly #sizeBytes: number;
 
   constructor(sizeBytes: number, blockBytes: number) {
     this.#sizeBytes = sizeBytes;
-    this.#pageBytes = pageBytesOf(blockBytes);
-  }
-
-  get isImported(): boolean {
-    return this.#isImported;
-  }
-
-  /** The caller's array behind imported memory. */
-  get importedBytes(): Uint8Array | undefined {
-    return this.#window?.isCallers ? this.#window.bytes : undefined;
-  }
-
-  /** The array that the caller can reach: the imported or the mapped one. */
-  get exposedBytes(): Uint8Array | undefined {
-    return this.#window?.bytes;
+    this.pageBytes = pageBytesOf(blockBytes);
   }
 
   /** Uses the caller's bytes in place from now on. */
   import(bytes: Uint8Array): void {
-    this.#window = { offset: 0, end: this.#sizeBytes, bytes, isCallers: true };
-    this.#pages = undefined;
-    this.#isImported = true;
-  }
-
-  /** For restored memory, which holds its own bytes until the caller gives it an array. */
-  markImported(): void {
-    this.#isImported = true;
+    this.discard();
+    this.window = { offset: 0, end: this.#sizeBytes, bytes };
+    this.importedBytes = bytes;
+    this.isImported = true;
   }
 
   /** Imported bytes vanish when their WebAssembly.Memory grows. */
   get isDetached(): boolean {
-    const bytes = this.importedBytes;
-    return bytes !== undefined && bytes.length < this.#sizeBytes;
+    return this.importedBytes !== undefined && this.importedBytes.length < this.#sizeBytes;
   }
 
   /** Call this before any access. */
@@ -93,70 +77,59 @@ export class Contents {
 
   /** Moves a range into one array and gives a live view of it. It throws a RangeError if there is no room. */
   map(offset: number, size: number): Uint8Array {
-    if (!this.#window) {
-      const start = offset - (offset % this.#pageBytes);
-      const end = Math.ceil((offset + size) / this.#pageBytes) * this.#pageBytes;
+    const { pages, pageBytes } = this;
+    if (!this.window) {
+      const start = offset - (offset % pageBytes);
+      const end = Math.ceil((offset + size) / pageBytes) * pageBytes;
       const bytes = new Uint8Array(end - start);
-      for (let at = start; this.#pages && at < end; at += this.#pageBytes) {
-        const page = this.#pages.get(at / this.#pageBytes);
-        if (page) bytes.set(page, at - start);
-        this.#pages.delete(at / this.#pageBytes);
+      for (let at = start; pages && at < end; at += pageBytes) {
+        bytes.set(pages.get(at / pageBytes) ?? [], at - start);
+        pages.delete(at / pageBytes);
       }
-      this.#window = { offset: start, end, bytes, isCallers: false };
+      this.window = { offset: start, end, bytes };
     }
-    return this.#window.bytes.subarray(offset - this.#window.offset, offset - this.#window.offset + size);
+    return this.viewAt(offset, size, false) as Uint8Array;
   }
 
   unmap(): void {
-    if (this.#window?.isCallers) return;
+    if (this.importedBytes) return;
     // The copies come first, so that a failure leaves the mapping as it is.
-    const pages = Array.from(
-      this.#windowPages(),
-      ([at, bytes]) => [at, allocateBytes(this.#pageBytes, bytes)] as const,
-    );
-    this.#window = null;
-    this.#pages ??= new Map();
-    for (const [offset, page] of pages) this.#pages.set(offset / this.#pageBytes, page);
-  }
-
-  /** The pages that are not all zeros, as offset and live bytes, in ascending order. */
-  writtenPages(): [offset: number, bytes: Uint8Array][] {
-    const pages = [...this.#windowPages()];
-    for (const [index, bytes] of this.#pages ?? []) if (!isZero(bytes)) pages.push([index * this.#pageBytes, bytes]);
-    return pages.sort((a, b) => a[0] - b[0]);
+    const copies = this.windowPages().map(([index, bytes]) => [index, allocateBytes(bytes.length, bytes)] as const);
+    this.window = null;
+    this.pages ??= new Map();
+    for (const [index, page] of copies) this.pages.set(index, page);
   }
 
   discard(): void {
-    this.#pages = undefined;
-    this.#window = null;
+    this.pages = undefined;
+    this.importedBytes = undefined;
+    this.window = null;
   }
 
-  *#windowPages(): Generator<[offset: number, bytes: Uint8Array]> {
-    const window = this.#window;
-    for (let at = window?.offset ?? 0; window && at < window.end; at += this.#pageBytes) {
-      const bytes = window.bytes.subarray(
-        at - window.offset,
-        Math.min(at + this.#pageBytes, window.end) - window.offset,
-      );
-      if (!isZero(bytes)) yield [at, bytes];
+  /** The live bytes of the window's pages that are not all zeros. */
+  windowPages(): [index: number, bytes: Uint8Array][] {
+    const { window, pageBytes } = this;
+    const pages: [number, Uint8Array][] = [];
+    for (let at = window?.offset ?? 0; window && at < window.end; at += pageBytes) {
+      const bytes = this.viewAt(at, pageBytes, false) as Uint8Array;
+      if (!isZero(bytes)) pages.push([at / pageBytes, bytes]);
     }
+    return pages;
   }
 
-  /** Up to `most` bytes that lie side by side from `offset`, or how many zeros are there. */
-  viewAt(offset: number, most: number, isWriting: boolean): Uint8Array | number {
-    const window = this.#window;
-    if (window && offset >= window.offset && offset < window.end) {
-      return window.bytes.subarray(offset - window.offset, Math.min(offset + most, window.end) - window.offset);
-    }
-    const within = offset % this.#pageBytes;
-    const index = (offset - within) / this.#pageBytes;
-    const count = Math.min(most, this.#pageBytes - within);
-    let page = this.#pages?.get(index);
+  /** Up to `most` bytes that lie side by side from `offset`, or 0 for a page that was never written. */
+  viewAt(offset: number, most: number, isWriting: boolean): Uint8Array | 0 {
+    const { window, pageBytes } = this;
+    if (window && offset >= window.offset && offset < window.end)
+      return window.bytes.subarray(offset - window.offset, offset - window.offset + most);
+    const within = offset % pageBytes;
+    const index = (offset - within) / pageBytes;
+    let page = this.pages?.get(index);
     if (!page && isWriting) {
-      page = allocateBytes(this.#pageBytes);
-      this.#pages ??= new Map();
-      this.#pages.set(index, page);
+      page = allocateBytes(pageBytes);
+      this.pages ??= new Map();
+      this.pages.set(index, page);
     }
-    return page ? page.subarray(within, within + count) : count;
+    return page ? page.subarray(within, within + most) : 0;
   }
 }

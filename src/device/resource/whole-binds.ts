@@ -1,6 +1,5 @@
 // Binds of non-sparse resources. They end in the same page tables as sparse ones.
 import { Opcode, Status } from "../../engine/command-format.js";
-import type { CommandList } from "../../engine/engine.js";
 import { clearSpans, planList, reservePlanned, spanCount } from "../../engine/span-list.js";
 import { mapList, readList, requireElements } from "../../validation/arguments.js";
 import { Described, outOfTableMemory } from "../../validation/errors.js";
@@ -38,15 +37,8 @@ export function bindCheckedRanges(
   clearSpans(engine.heap);
   commands.wordCount = 0;
   encode((resourceDeviceIndex, memoryDeviceIndex) => {
-    const list: CommandList = {
-      commands,
-      start: 0,
-      end: commands.wordCount,
-      resourceDeviceIndex,
-      memoryDeviceIndex,
-      isOrdered: true,
-    };
-    require(planList(engine, list));
+    const end = commands.wordCount;
+    require(planList(engine, { commands, start: 0, end, resourceDeviceIndex, memoryDeviceIndex, isOrdered: true }));
     commands.wordCount = 0;
   });
   require(reservePlanned(engine));

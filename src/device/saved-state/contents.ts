@@ -16,6 +16,13 @@ interface SavedExtent {
 /** Null if the state was saved without contents. */
 export type SavedContents = Map<MemoryInstance, SavedExtent[]> | null;
 
+/** As offset and live bytes, in ascending order. */
+function writtenPages(contents: Contents): [offset: number, bytes: Uint8Array][] {
+  return [...contents.windowPages(), ...(contents.pages ?? [])]
+    .sort(([a], [b]) => a - b)
+    .map(([index, bytes]) => [index * contents.pageBytes, bytes]);
+}
+
 function writeInstance(writer: ByteWriter, { contents, memory }: MemoryInstance): void {
   contents.assertAttached(`device.fromHandle(${memory.handle})`);
   const pieces: Uint8Array[] = [];
@@ -28,7 +35,7 @@ function writeInstance(writer: ByteWriter, { contents, memory }: MemoryInstance)
     for (const piece of pieces.splice(0)) writer.raw(piece);
     lastEndPage = endPage;
   };
-  for (const [offset, bytes] of contents.writtenPages()) {
+  for (const [offset, bytes] of writtenPages(contents)) {
     const end = Math.min(bytes.length, memory.allocationSize - offset);
     for (let start = 0, stop = 0; start < end; start = stop + PAGE_BYTES) {
       for (stop = start; stop < end && !isZero(bytes, stop, Math.min(stop + PAGE_BYTES, end)); ) stop += PAGE_BYTES;

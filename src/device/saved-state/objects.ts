@@ -72,7 +72,7 @@ function readMemory(reader: ByteReader, device: DeviceState): MemoryState {
   const memory = allocateMemory(device, info, new Map(bitsOf(info.instanceMask).map((bit) => [bit, reader.number()])));
   if (reader.boolean()) {
     reader.require(!hasSeveralInstances(info.instanceMask), "imported memory must have one instance");
-    firstInstance(memory).contents.markImported();
+    firstInstance(memory).contents.isImported = true;
   }
   const mapping = reader.struct(["offset", "size"]);
   if (mapping.offset + mapping.size > 0) {
