@@ -60,6 +60,7 @@ describeEngines("lookups", (makeDevice) => {
     expect(buffer.residentBytes(4 * BLOCK - 1, VK_WHOLE_SIZE)).toBe(BLOCK + 1);
     expect(buffer.residentBytes(-BLOCK, 2 * BLOCK + 5)).toBe(5);
     expect(buffer.residentBytes(BLOCK, 0)).toBe(0);
+    expect(buffer.residentBytes(-0.5, BLOCK + 10)).toBe(9);
     expect([
       buffer.isRangeResident(BLOCK, 3 * BLOCK),
       buffer.isRangeResident(BLOCK, 3 * BLOCK + 1),

@@ -67,7 +67,7 @@ export function areResident(resource: ResourceState, table: number, firstBlock: 
 
 export function residentBytes(resource: ResourceState, table: number, offset: number, size: number): number {
   const start = Math.max(offset, 0);
-  const end = Math.min(offset + size, resource.sizeBytes);
+  const end = Math.min(Math.floor(offset + size), resource.sizeBytes);
   if (!(start < end)) return 0;
   const { blockBytes } = resource;
   const firstBlock = blockOf(resource, start);
