@@ -30,28 +30,44 @@ function addToTotal(link: i32, delta: i32): void {
   if (total === 0) markIdle(field(link, PageLink.Page));
 }
 
+function counterOf(page: i32, block: i32): i32 {
+  return page + ((block & Counter.PageMask) << 1);
+}
+
+function groupStartOf(page: i32, block: i32): i32 {
+  return page + Counter.GroupStarts + (((block & Counter.PageMask) >> Counter.GroupBits) << 1);
+}
+
+function shareOf(address: i32, block: i32, sign: i32): v128 {
+  return i32x4.replace_lane(i32x4.splat(sign), <u8>Counter.OwnerSum, sign * (address - block));
+}
+
 /** Counts (`sign` 1) or uncounts (-1) the entry at `address`, which names `block`. */
 export function countEntry(address: i32, block: i32, sign: i32): void {
+  if (((block + 1) & Counter.GroupMask) < 2) {
+    countRun(address, block, 1, sign);
+    return;
+  }
+  // Inside a group, one vector takes the step up and the step back down.
   const link = findPageLink(block >> Counter.PageBits);
-  const counter = field(link, PageLink.Page) + ((block & Counter.PageMask) << 1);
-  const share = ((<i64>(sign * (address - block))) << 32) | <i64>(<u32>sign);
-  // One vector takes the step up and the step back down. The last of a group has no step down.
-  const stepDown = (block & Counter.GroupMask) === Counter.GroupMask ? <i64>0 : share;
-  const stepped = i32x4.add(vectorAt(counter), i64x2.replace_lane(i64x2.splat(0), 0, share));
-  setVector(counter, i32x4.sub(stepped, i64x2.replace_lane(i64x2.splat(0), 1, stepDown)));
+  const counter = counterOf(field(link, PageLink.Page), block);
+  const share = shareOf(address, block, sign);
+  setVector(counter, i32x4.add(vectorAt(counter), i64x2.shuffle(share, i32x4.neg(share), 0, 2)));
   addToTotal(link, sign);
 }
 
 /** As `countEntry`, for `count` entries from `address` that name the blocks from `firstBlock`. */
 export function countRun(address: i32, firstBlock: i32, count: i32, sign: i32): void {
-  const share = i32x4.replace_lane(i32x4.splat(sign), <u8>Counter.OwnerSum, sign * (address - firstBlock));
+  const share = shareOf(address, firstBlock, sign);
   for (let done = 0; done < count; ) {
     const link = findPageLink((firstBlock + done) >> Counter.PageBits);
     const page = field(link, PageLink.Page);
     const first = (firstBlock + done) & Counter.PageMask;
     const end = min(first + count - done, Counter.PerPage);
-    for (let index = first; index < end; index = (index | Counter.GroupMask) + 1) addToPair(page + (index << 1), share);
-    if ((end & Counter.GroupMask) !== 0) addToPair(page + (end << 1), i32x4.neg(share));
+    if ((first & Counter.GroupMask) !== 0) addToPair(counterOf(page, first), share);
+    for (let index = (first + Counter.GroupMask) & ~Counter.GroupMask; index < end; index += Counter.GroupMask + 1)
+      addToPair(groupStartOf(page, index), share);
+    if ((end & Counter.GroupMask) !== 0) addToPair(counterOf(page, end), i32x4.neg(share));
     addToTotal(link, sign * (end - first));
     done += end - first;
   }
@@ -69,7 +85,8 @@ export function nextCounted(firstBlock: i32, lastBlock: i32, minCount: i32): i32
     const first = max(firstBlock - base, 0);
     const last = min(lastBlock - base, Counter.PageMask);
     for (let index = first & ~Counter.GroupMask, count = 0; index <= last; index++) {
-      count = ((index & Counter.GroupMask) === 0 ? 0 : count) + field(page + (index << 1), Counter.Count);
+      count =
+        (index & Counter.GroupMask) === 0 ? words[groupStartOf(page, index)] : count + words[counterOf(page, index)];
       if (count >= minCount && index >= first) return base + index;
     }
   }

@@ -26,7 +26,7 @@ export function writeRange(
     const slot = leafIndex === firstLeaf ? firstSlot : 0;
     const blocksBefore = ((leafIndex - firstLeaf) << TreeNode.SlotBits) + slot - firstSlot;
     const entry = firstEntry < 0 ? firstEntry - blocksBefore : firstEntry;
-    writeEntries(leaf, slot, leafIndex === lastLeaf ? endSlot : TreeNode.Slots, entry);
+    writeEntries(table, leaf, slot, leafIndex === lastLeaf ? endSlot : TreeNode.Slots, entry);
     leaf = seekNode(table, leafIndex + 1, lastLeaf, 0);
   }
 }
@@ -51,7 +51,7 @@ export function apply(firstIndex: i32, endIndex: i32): void {
       continue;
     }
     const leaf = findLeaf(table, firstLeaf);
-    if (leaf !== 0) writeEntries(leaf, firstSlot, endSlot, firstEntry);
+    if (leaf !== 0) writeEntries(table, leaf, firstSlot, endSlot, firstEntry);
   }
 }
 

@@ -1,5 +1,5 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
-import { Entry, TreeNode } from "../src/engine/layout";
+import { Entry, Table, TreeNode } from "../src/engine/layout";
 import { countRun } from "./counters";
 import { addToTally, clearTag, clearTags, field, setField, words } from "./heap";
 import { fillBits, fillSequence, sequenceEnd } from "./kernels";
@@ -21,7 +21,7 @@ export function accountForEntry(leaf: i32, slot: i32, old: i32, entry: i32): voi
 }
 
 /** A resident `firstEntry` starts a run of physical blocks; any other is repeated. */
-export function writeEntries(leaf: i32, slot: i32, endSlot: i32, firstEntry: i32): void {
+export function writeEntries(table: i32, leaf: i32, slot: i32, endSlot: i32, firstEntry: i32): void {
   const start = leaf + slot;
   const end = leaf + endSlot;
   const count = endSlot - slot;
@@ -37,9 +37,12 @@ export function writeEntries(leaf: i32, slot: i32, endSlot: i32, firstEntry: i32
   }
   fillSequence(start, end, firstEntry, firstEntry >> 31);
   if (firstEntry < 0) countRun(start, ~firstEntry, count, 1);
+  const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
+  const populationDelta = (firstEntry === Entry.Hole ? 0 : count) - wasResident - wasDangling;
+  // A plain rebind ends here, without a cache miss on the leaf's header.
+  if ((residentDelta | populationDelta | field(table, Table.HasTags)) === 0) return;
   const tags = field(leaf, TreeNode.Tags);
   if (tags !== 0) clearTags(tags, slot, endSlot);
-  const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
   if (residentDelta !== 0) fillBits(leaf + TreeNode.Bitmap, slot, endSlot, firstEntry >> 31);
-  account(leaf, (firstEntry === Entry.Hole ? 0 : count) - wasResident - wasDangling, residentDelta);
+  account(leaf, populationDelta, residentDelta);
 }

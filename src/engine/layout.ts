@@ -58,8 +58,8 @@ export const enum Entry {
  *
  *     | count | owner sum |
  *
- * Both are the same all along a run. So a page holds each counter as its difference from the one before, starting
- * afresh with every group, and a run changes two counters and one more for each group.
+ * Both are the same all along a run. So a page holds each counter as its difference from the one before, and a run
+ * changes two of them. The first counter of each group is held whole instead, where a leaf has its bitmap.
  */
 export const enum Counter {
   Count = 0,
@@ -67,7 +67,9 @@ export const enum Counter {
   PageBits = TreeNode.SlotBits - 1,
   PerPage = 1 << PageBits,
   PageMask = PerPage - 1,
-  GroupMask = 63,
+  GroupBits = 6,
+  GroupMask = (1 << GroupBits) - 1,
+  GroupStarts = TreeNode.Bitmap,
 }
 
 /**

@@ -115,8 +115,12 @@ class Recount {
     this.#leaveNode(node, children);
   }
 
-  #requireNoLeafParts(node: number): void {
-    this.requireZero("the bitmap of a node that is no leaf", node + TreeNode.Bitmap, node + TreeNode.Population);
+  #requireNoLeafParts(node: number, usedWords = 0): void {
+    this.requireZero(
+      "the bitmap of a node that is no leaf",
+      node + TreeNode.Bitmap + usedWords,
+      node + TreeNode.Population,
+    );
     requireEqual("the tag chunk of the node", node, this.#words[node + TreeNode.Tags], 0);
   }
 
@@ -235,12 +239,17 @@ class Recount {
     let population = 0;
     for (let at = 0; at < expected.length; at++) {
       const isCount = (at & 1) === count;
-      const difference = (expected[at] - ((at >> 1) & groupMask ? expected[at - 2] : 0)) | 0;
-      if (words[page + at] !== difference)
-        requireEqual(isCount ? "the alias count" : "the owner sum", page + at, words[page + at], difference);
+      const what = isCount ? "the alias count" : "the owner sum";
+      const startsGroup = ((at >> 1) & groupMask) === 0;
+      const difference = startsGroup ? 0 : (expected[at] - expected[at - 2]) | 0;
+      if (words[page + at] !== difference) requireEqual(what, page + at, words[page + at], difference);
+      if (startsGroup) {
+        const start = page + Counter.GroupStarts + (at >> Counter.GroupBits) + (at & 1);
+        requireEqual(what, start, words[start], expected[at]);
+      }
       if (isCount) population += expected[at];
     }
-    this.#requireNoLeafParts(page);
+    this.#requireNoLeafParts(page, 2 * (Counter.PerPage >> Counter.GroupBits));
     const total = place.slot + PageLink.Total;
     requireEqual("the total's address in the page", page, words[page + TreeNode.Total], total);
     requireEqual("the total of the counter page", page, words[total], population);

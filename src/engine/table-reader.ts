@@ -59,10 +59,16 @@ export function counterOf(page: number, physicalBlock: number): number {
   return (page + ((physicalBlock & Counter.PageMask) << 1)) | 0;
 }
 
+/** The first counter of the block's group. */
+export function groupStartOf(page: number, physicalBlock: number): number {
+  return (page + Counter.GroupStarts + (((physicalBlock & Counter.PageMask) >> Counter.GroupBits) << 1)) | 0;
+}
+
 /** Adds up the differences from the start of the block's group. */
 function readCounter(words: Int32Array, physicalBlock: number, part: Counter.Count | Counter.OwnerSum): number {
-  const last = counterOf(findCounterPage(words, physicalBlock >> Counter.PageBits), physicalBlock) + part;
-  let sum = 0;
+  const page = findCounterPage(words, physicalBlock >> Counter.PageBits);
+  const last = counterOf(page, physicalBlock) + part;
+  let sum = words[groupStartOf(page, physicalBlock) + part];
   for (let at = last - 2 * (physicalBlock & Counter.GroupMask); at <= last; at += 2) sum = (sum + words[at]) | 0;
   return sum;
 }

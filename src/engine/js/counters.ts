@@ -1,7 +1,7 @@
 // Alias counters, in pages of 512 physical blocks. `Counter` says how they are held as differences.
 import type { Heap } from "../heap.js";
 import { Counter, PageLink, TreeNode } from "../layout.js";
-import { counterRootSlot, findPageLink } from "../table-reader.js";
+import { counterOf, counterRootSlot, findPageLink, groupStartOf } from "../table-reader.js";
 import { ensureChild, markIdle } from "./tree.js";
 
 /** 0 if memory has run out. */
@@ -19,8 +19,7 @@ function addToTotal(words: Int32Array, link: number, delta: number): void {
   if (total === 0) markIdle(words, words[link | PageLink.Page]);
 }
 
-function addToCounter(words: Int32Array, page: number, index: number, count: number, ownerSum: number): void {
-  const counter = (page + (index << 1)) | 0;
+function addToCounter(words: Int32Array, counter: number, count: number, ownerSum: number): void {
   words[counter] = (words[counter] + count) | 0;
   words[counter | Counter.OwnerSum] = (words[counter | Counter.OwnerSum] + ownerSum) | 0;
 }
@@ -29,11 +28,12 @@ function addToCounter(words: Int32Array, page: number, index: number, count: num
 export function countEntry(words: Int32Array, address: number, block: number, sign: number): void {
   const link = findPageLink(words, block >> Counter.PageBits);
   const page = words[link | PageLink.Page];
-  const index = block & Counter.PageMask;
+  const counter = counterOf(page, block);
   const ownerSum = Math.imul(sign, address - block);
-  addToCounter(words, page, index, sign, ownerSum);
+  addToCounter(words, (block & Counter.GroupMask) === 0 ? groupStartOf(page, block) : counter, sign, ownerSum);
   // The last of a group has no step down.
-  if ((block & Counter.GroupMask) !== Counter.GroupMask) addToCounter(words, page, index + 1, -sign | 0, -ownerSum | 0);
+  if ((block & Counter.GroupMask) !== Counter.GroupMask)
+    addToCounter(words, (counter + 2) | 0, -sign | 0, -ownerSum | 0);
   addToTotal(words, link, sign);
 }
 
@@ -45,9 +45,10 @@ export function countRun(words: Int32Array, address: number, firstBlock: number,
     const page = words[link | PageLink.Page];
     const first = (firstBlock + done) & Counter.PageMask;
     const end = Math.min(first + count - done, Counter.PerPage);
-    for (let index = first; index < end; index = (index | Counter.GroupMask) + 1)
-      addToCounter(words, page, index, sign, ownerSum);
-    if ((end & Counter.GroupMask) !== 0) addToCounter(words, page, end, -sign | 0, -ownerSum | 0);
+    if ((first & Counter.GroupMask) !== 0) addToCounter(words, counterOf(page, first), sign, ownerSum);
+    for (let index = (first + Counter.GroupMask) & ~Counter.GroupMask; index < end; index += Counter.GroupMask + 1)
+      addToCounter(words, groupStartOf(page, index), sign, ownerSum);
+    if ((end & Counter.GroupMask) !== 0) addToCounter(words, counterOf(page, end), -sign | 0, -ownerSum | 0);
     addToTotal(words, link, Math.imul(sign, end - first));
     done += end - first;
   }
@@ -65,7 +66,8 @@ export function nextCounted(words: Int32Array, firstBlock: number, lastBlock: nu
     const first = Math.max(firstBlock - base, 0);
     const last = Math.min(lastBlock - base, Counter.PageMask);
     for (let index = first & ~Counter.GroupMask, count = 0; index <= last; index++) {
-      count = ((index & Counter.GroupMask) === 0 ? 0 : count) + words[page + (index << 1) + Counter.Count];
+      count =
+        (index & Counter.GroupMask) === 0 ? words[groupStartOf(page, index)] : count + words[counterOf(page, index)];
       if (count >= minCount && index >= first) return base + index;
     }
   }

@@ -32,7 +32,7 @@ export function writeRange(
     const slot = leafIndex === firstLeaf ? firstSlot : 0;
     const blocksBefore = ((leafIndex - firstLeaf) << TreeNode.SlotBits) + slot - firstSlot;
     const entry = firstEntry < 0 ? firstEntry - blocksBefore : firstEntry;
-    writeEntries(heap, leaf, slot, leafIndex === lastLeaf ? endSlot : TreeNode.Slots, entry);
+    writeEntries(heap, table, leaf, slot, leafIndex === lastLeaf ? endSlot : TreeNode.Slots, entry);
     leaf = seekNode(words, table, leafIndex + 1, lastLeaf, 0);
   }
 }
@@ -58,7 +58,7 @@ export function apply(heap: Heap, firstIndex: number, endIndex: number): void {
       continue;
     }
     const leaf = findLeaf(words, table, firstLeaf);
-    if (leaf !== 0) writeEntries(heap, leaf, firstSlot, endSlot, firstEntry);
+    if (leaf !== 0) writeEntries(heap, table, leaf, firstSlot, endSlot, firstEntry);
   }
 }
 

@@ -1,6 +1,6 @@
 // Changes to one leaf, with its bitmap, tally, tags and the alias counters kept in step.
 import type { Heap } from "../heap.js";
-import { Entry, TreeNode } from "../layout.js";
+import { Entry, Table, TreeNode } from "../layout.js";
 import { countRun } from "./counters.js";
 import { fillBits, fillSequence, sequenceEnd } from "./kernels.js";
 import { markIdle } from "./tree.js";
@@ -23,7 +23,14 @@ export function accountForEntry(heap: Heap, leaf: number, slot: number, old: num
 }
 
 /** A resident `firstEntry` starts a run of physical blocks; any other is repeated. */
-export function writeEntries(heap: Heap, leaf: number, slot: number, endSlot: number, firstEntry: number): void {
+export function writeEntries(
+  heap: Heap,
+  table: number,
+  leaf: number,
+  slot: number,
+  endSlot: number,
+  firstEntry: number,
+): void {
   const words = heap.words;
   const start = leaf + slot;
   const end = leaf + endSlot;
@@ -40,9 +47,12 @@ export function writeEntries(heap: Heap, leaf: number, slot: number, endSlot: nu
   }
   fillSequence(words, start, end, firstEntry, firstEntry >> 31);
   if (firstEntry < 0) countRun(words, start, ~firstEntry, count, 1);
+  const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
+  const populationDelta = (firstEntry === Entry.Hole ? 0 : count) - wasResident - wasDangling;
+  // A plain rebind ends here, without a cache miss on the leaf's header.
+  if ((residentDelta | populationDelta | words[table + Table.HasTags]) === 0) return;
   const tags = words[leaf + TreeNode.Tags];
   if (tags !== 0) heap.bytes.fill(0, tags * 4 + slot, tags * 4 + endSlot);
-  const residentDelta = (firstEntry < 0 ? count : 0) - wasResident;
   if (residentDelta !== 0) fillBits(words, leaf + TreeNode.Bitmap, slot, endSlot, firstEntry >> 31);
-  account(heap, leaf, (firstEntry === Entry.Hole ? 0 : count) - wasResident - wasDangling, residentDelta);
+  account(heap, leaf, populationDelta, residentDelta);
 }
