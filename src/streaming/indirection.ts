@@ -1,6 +1,5 @@
 // The indirection tables: what `resolve` answers for every tile, kept for the GPU.
-import { VulkanError } from "../validation/errors.js";
-import { VK_ERROR_OUT_OF_HOST_MEMORY } from "../vulkan/constants.js";
+import { outOfHostMemory, type VulkanError } from "../validation/errors.js";
 import { IdSet } from "./id-set.js";
 import type { Kernels, Rectangle } from "./kernels/kernels.js";
 import { Area, IndirectionEntry } from "./kernels/layout.js";
@@ -11,7 +10,7 @@ import type { IndirectionUpdate } from "./types.js";
 
 function outOfMemory(wordCount: number, cause?: unknown): VulkanError {
   const message = `the indirection tables cannot get ${wordCount * 4} bytes; the most is ${Area.Limit * 4}`;
-  return new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, `${message} (VK_ERROR_OUT_OF_HOST_MEMORY)`, { cause });
+  return outOfHostMemory(message, { cause });
 }
 
 export class IndirectionTables {
@@ -87,8 +86,9 @@ export class IndirectionTables {
     let x = columnOfTile(levels[top], tile);
     let y = rowOfTile(levels[top], tile);
     // The last level is never evicted, so a tile whose entry is 0 has a parent.
-    if (words[table + tile] === 0) words[table + tile] = words[table + parentOfTile(levels, top, tile)];
-    this.#packed[this.#packedWords] = words[table + tile];
+    const entry = words[table + tile] || words[table + parentOfTile(levels, top, tile)];
+    if (top > 0) words[table + tile] = entry;
+    this.#packed[this.#packedWords] = entry;
     updates.push({ texture: api, level: top, x, y, width: 1, height: 1, data: this.#takePacked(1) });
     for (let level = top - 1; level >= 0; level--) {
       const grid = levels[level];

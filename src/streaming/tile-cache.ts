@@ -1,8 +1,8 @@
 import type { EngineKind } from "../engine/engine.js";
 import { failType, typedArrayName } from "../validation/arguments.js";
-import { Described, fail, VulkanError } from "../validation/errors.js";
+import { Described, fail, outOfHostMemory, VulkanError } from "../validation/errors.js";
 import { StructReader } from "../validation/struct-reader.js";
-import { VK_ERROR_INITIALIZATION_FAILED, VK_ERROR_OUT_OF_HOST_MEMORY } from "../vulkan/constants.js";
+import { VK_ERROR_INITIALIZATION_FAILED } from "../vulkan/constants.js";
 import { runFrame } from "./frame.js";
 import { IndirectionTables } from "./indirection.js";
 import { JsKernels } from "./kernels/js-kernels.js";
@@ -35,8 +35,7 @@ function findFeedbackIds({ textures, nextId }: CacheState, count: number): numbe
     const firstId = textures.findGap(count, from);
     if (firstId + count <= FEEDBACK_ID_LIMIT) return firstId;
   }
-  const message = `no ${count} feedback ids in a row are free (VK_ERROR_OUT_OF_HOST_MEMORY)`;
-  throw new VulkanError(VK_ERROR_OUT_OF_HOST_MEMORY, message);
+  throw outOfHostMemory(`no ${count} feedback ids in a row are free`);
 }
 
 /**
