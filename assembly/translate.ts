@@ -7,26 +7,24 @@ function lowWords(first: v128, second: v128): v128 {
   return i32x4.shuffle(first, second, 0, 2, 4, 6);
 }
 
-/** Two offsets of type `T` as integers. One outside the resource becomes -1, and a fraction inside it -2. */
-function readOffsets<T>(address: i32, sizeBytes: v128): v128 {
+function loadOffsets<T>(address: i32): v128 {
+  return sizeof<T>() === 4 ? i64x2.extend_low_i32x4_u(vectorAt(address)) : vectorAt(address);
+}
+
+function areInside<T>(offsets: v128, sizeBytes: v128): v128 {
   const zero = i64x2.splat(0);
-  if (!isFloat<T>()) {
-    const offsets = sizeof<T>() === 4 ? i64x2.extend_low_i32x4_u(vectorAt(address)) : vectorAt(address);
-    return v128.or(offsets, v128.or(i64x2.ge_s(offsets, sizeBytes), i64x2.gt_s(zero, offsets)));
-  }
-  const offsets = vectorAt(address);
-  const bias = f64x2.splat(INTEGER_BIAS);
-  const biased = f64x2.add(offsets, bias);
-  const integers = v128.bitselect(v128.xor(biased, bias), i64x2.splat(-2), f64x2.eq(f64x2.sub(biased, bias), offsets));
-  return v128.or(integers, v128.not(v128.and(f64x2.ge(offsets, zero), f64x2.lt(offsets, sizeBytes))));
+  if (isFloat<T>()) return v128.and(f64x2.ge(offsets, zero), f64x2.lt(offsets, sizeBytes));
+  return v128.andnot(i64x2.gt_s(sizeBytes, offsets), i64x2.gt_s(zero, offsets));
+}
+
+function childrenOf(nodes: v128, indices: v128, shift: i32): v128 {
+  return gather(i32x4.add(nodes, v128.and(i32x4.shr_u(indices, shift), i32x4.splat(TreeNode.SlotMask))));
 }
 
 /** Takes every lookup one level down. The loop is so short that many cache misses overlap. */
 function descend(indices: i32, shift: i32, count: i32): void {
-  const mask = i32x4.splat(TreeNode.SlotMask);
   for (let index = 0; index < count; index += 4) {
-    const slots = v128.and(i32x4.shr_u(vectorAt(indices + index), shift), mask);
-    setVector(Region.Nodes + index, gather(i32x4.add(vectorAt(Region.Nodes + index), slots)));
+    setVector(Region.Nodes + index, childrenOf(vectorAt(Region.Nodes + index), vectorAt(indices + index), shift));
   }
 }
 
@@ -38,11 +36,10 @@ function lowAddresses(blocks: v128, within: v128, blockBytes: v128): v128 {
   return f64x2.add(f64x2.mul(f64x2.convert_low_i32x4_s(blocks), blockBytes), f64x2.convert_low_i32x4_s(within));
 }
 
-function writeAddresses(table: i32, count: i32): void {
-  for (let shift = field(table, Table.DirectoryBits); shift > 0; ) {
-    shift -= TreeNode.SlotBits;
+/** The lookups have `directoryBits` of their leaf index still to resolve. */
+function writeAddresses(directoryBits: i32, count: i32): void {
+  for (let shift = directoryBits - TreeNode.SlotBits; shift >= 0; shift -= TreeNode.SlotBits)
     descend(Region.LeafIndices, shift, count);
-  }
   descend(Region.LeafOffsets, words[Control.BlockShift], count);
   const blockBytes = f64x2.splat(floatAt(Control.BlockBytes));
   const withinMask = i32x4.splat((1 << words[Control.BlockShift]) - 1);
@@ -63,20 +60,37 @@ function translateChunk<T>(table: i32, input: i32, count: i32): bool {
   const offsetWords = <i32>sizeof<T>() >> 2;
   const leafShift = words[Control.BlockShift] + TreeNode.SlotBits;
   const root = i32x4.splat(field(table, Table.Root));
+  const directoryBits = field(table, Table.DirectoryBits);
+  const hasOneDirectory = directoryBits === TreeNode.SlotBits;
+  const bias = f64x2.splat(INTEGER_BIAS);
   let fractions = i32x4.splat(0);
-  for (let index = 0; index < count; index += 4) {
-    const first = readOffsets<T>(input + index * offsetWords, sizeBytes);
-    const second = readOffsets<T>(input + (index + 2) * offsetWords, sizeBytes);
+  for (let index = 0, at = input; index < count; index += 4, at += 4 * offsetWords) {
+    let first = loadOffsets<T>(at);
+    let second = loadOffsets<T>(at + 2 * offsetWords);
+    const isInside = lowWords(areInside<T>(first, sizeBytes), areInside<T>(second, sizeBytes));
+    if (isFloat<T>()) {
+      const firstBiased = f64x2.add(first, bias);
+      const secondBiased = f64x2.add(second, bias);
+      const isWhole = lowWords(
+        f64x2.eq(f64x2.sub(firstBiased, bias), first),
+        f64x2.eq(f64x2.sub(secondBiased, bias), second),
+      );
+      fractions = v128.or(fractions, v128.andnot(isInside, isWhole));
+      first = v128.xor(firstBiased, bias);
+      second = v128.xor(secondBiased, bias);
+    }
     const leafIndices = lowWords(i64x2.shr_u(first, leafShift), i64x2.shr_u(second, leafShift));
-    const leafOffsets = lowWords(first, second);
-    const isOutside = i32x4.shr_s(leafIndices, 31);
-    fractions = v128.or(fractions, v128.andnot(isOutside, leafOffsets));
-    setVector(Region.LeafIndices + index, leafIndices);
-    setVector(Region.LeafOffsets + index, leafOffsets);
     // A lookup outside the resource starts from the empty node.
-    setVector(Region.Nodes + index, v128.andnot(root, isOutside));
+    const roots = v128.and(root, isInside);
+    setVector(Region.LeafOffsets + index, lowWords(first, second));
+    if (hasOneDirectory) {
+      setVector(Region.Nodes + index, childrenOf(roots, leafIndices, 0));
+    } else {
+      setVector(Region.LeafIndices + index, leafIndices);
+      setVector(Region.Nodes + index, roots);
+    }
   }
-  writeAddresses(table, count);
+  writeAddresses(hasOneDirectory ? 0 : directoryBits, count);
   return !v128.any_true(fractions);
 }
 
