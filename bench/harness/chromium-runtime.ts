@@ -27,16 +27,16 @@ function siteFiles(): Record<string, string | Uint8Array> {
 
 /** A page's own figure for its memory leaves these out. */
 async function wasmMemoryBytes(page: Page): Promise<number> {
-  const session = await page.context().newCDPSession(page);
-  const prototype = await session.send("Runtime.evaluate", { expression: "WebAssembly.Memory.prototype" });
-  const { objects } = await session.send("Runtime.queryObjects", {
+  const devTools = await page.context().newCDPSession(page);
+  const prototype = await devTools.send("Runtime.evaluate", { expression: "WebAssembly.Memory.prototype" });
+  const { objects } = await devTools.send("Runtime.queryObjects", {
     prototypeObjectId: prototype.result.objectId ?? "",
   });
-  const { result } = await session.send("Runtime.callFunctionOn", {
+  const { result } = await devTools.send("Runtime.callFunctionOn", {
     objectId: objects.objectId,
     functionDeclaration: "function () { return this.reduce((sum, memory) => sum + memory.buffer.byteLength, 0); }",
   });
-  await session.detach();
+  await devTools.detach();
   return result.value;
 }
 

@@ -24,7 +24,7 @@ interface Subject {
 }
 
 /** All that is made again when a switch or the subject changes. */
-interface Session {
+interface Showing {
   canvas: HTMLCanvasElement;
   renderer: Renderer;
   texture: VirtualTexture;
@@ -39,14 +39,14 @@ const control = (name: string): HTMLInputElement => form.elements.namedItem(name
 const source = terrainSource(LAYOUT);
 const terrain: Subject = { name: "Procedural terrain", source, camera: new Camera(source) };
 let subject = terrain;
-let session: Session | undefined;
+let showing: Showing | undefined;
 let starting = Promise.resolve();
 
 function say(message: unknown): void {
   byId("message").textContent = message instanceof Error ? message.message : String(message);
 }
 
-async function createRenderer(cache: TileCache): Promise<Pick<Session, "canvas" | "renderer">> {
+async function createRenderer(cache: TileCache): Promise<Pick<Showing, "canvas" | "renderer">> {
   // A canvas keeps the first kind of context that it is asked for, so each renderer gets a new one.
   const canvas = document.createElement("canvas");
   if (control("api").value === "webgl2") return { canvas, renderer: createWebGL2Renderer(canvas, cache) };
@@ -60,9 +60,9 @@ async function createRenderer(cache: TileCache): Promise<Pick<Session, "canvas" 
 }
 
 async function start(): Promise<void> {
-  session?.renderer.destroy();
-  session?.texture.cache.destroy();
-  session = undefined;
+  showing?.renderer.destroy();
+  showing?.texture.cache.destroy();
+  showing = undefined;
   const engine = control("engine").value === "js" ? "js" : "auto";
   const cache = new TileCache<TileBytes>({
     ...LAYOUT,
@@ -76,7 +76,7 @@ async function start(): Promise<void> {
   const texture = cache.createTexture(withOutlines(subject.source, LAYOUT, () => control("outlines").checked));
   stage.replaceChildren(canvas);
   (control("terrain").parentElement as HTMLElement).hidden = subject === terrain;
-  session = { canvas, renderer, texture, panels: new Panels(subject.name, texture) };
+  showing = { canvas, renderer, texture, panels: new Panels(subject.name, texture) };
 }
 
 function restart(): void {
@@ -111,8 +111,8 @@ function fitToStage(canvas: HTMLCanvasElement): void {
 function animate(lastMs: number): void {
   requestAnimationFrame((nowMs) => {
     animate(nowMs);
-    if (!session) return;
-    const { canvas, renderer, texture, panels } = session;
+    if (!showing) return;
+    const { canvas, renderer, texture, panels } = showing;
     const { camera } = subject;
     if (control("fly").checked) camera.fly(nowMs / 1000, Math.min((nowMs - lastMs) / 1000, 0.1));
     fitToStage(canvas);
@@ -121,8 +121,8 @@ function animate(lastMs: number): void {
     panels.record(frame, performance.now() - startMs);
     const view = camera.uniforms(canvas.width / canvas.height, subject === terrain);
     const picture = [canvas.width, canvas.height, ...view].join();
-    renderer.draw(texture, view, frame.uploads.length > 0 || picture !== session.lastPicture);
-    session.lastPicture = picture;
+    renderer.draw(texture, view, frame.uploads.length > 0 || picture !== showing.lastPicture);
+    showing.lastPicture = picture;
   });
 }
 
@@ -138,7 +138,7 @@ function applyQuery(query: URLSearchParams): void {
 form.onchange = ({ target }) => {
   const { name, files } = target as HTMLInputElement;
   if (name === "engine" || name === "api") restart();
-  if (name === "outlines") session?.texture.invalidate();
+  if (name === "outlines") showing?.texture.invalidate();
   if (name === "image") openImage(files?.[0]).then(() => Object.assign(control("image"), { value: "" }));
 };
 control("terrain").onclick = () => show(terrain);
