@@ -8,7 +8,7 @@ export type { Queue } from "./device/api/queue.js";
 export type { Resource } from "./device/api/resource.js";
 export type { Fence, Semaphore } from "./device/api/sync.js";
 export type * from "./device/api/types.js";
-export { createDevice, type DeviceOptions, type HostOptions } from "./device/create-device.js";
+export { createDevice, type DeviceOptions } from "./device/create-device.js";
 export type { BlockDescription } from "./device/resource/texel-address.js";
 export { type RestoreDeviceOptions, restoreDevice } from "./device/saved-state/restore.js";
 export { type SaveStateOptions, saveState } from "./device/saved-state/save.js";
