@@ -55,10 +55,6 @@ export function pairAt(address: i32): i64 {
   return load<i64>((<usize>address) << 2);
 }
 
-export function setPair(address: i32, value: i64): void {
-  store<i64>((<usize>address) << 2, value);
-}
-
 export function vectorAt(address: i32): v128 {
   return v128.load((<usize>address) << 2);
 }

@@ -17,6 +17,12 @@ export interface PlannedSpan extends BlockRange {
   readonly command: number;
 }
 
+/** The physical blocks behind a resident run, or behind a piece of it. */
+export function physicalRange(run: BlockRange & { readonly firstEntry: number }, piece: BlockRange = run): BlockRange {
+  const shift = ~run.firstEntry - run.firstBlock;
+  return { firstBlock: piece.firstBlock + shift, endBlock: piece.endBlock + shift };
+}
+
 export function spanCount({ words }: Heap): number {
   return words[Control.SpanCount];
 }
@@ -81,12 +87,7 @@ function exceedsBudget(heap: Heap): boolean {
   const bound = readSpans(heap, 0, spanCount(heap)).filter((span) => span.firstEntry !== Entry.Hole);
   const physical = bound
     .filter((span) => span.firstEntry < 0)
-    .map((span) => ({
-      ...span,
-      table: 0,
-      firstBlock: ~span.firstEntry,
-      endBlock: ~span.firstEntry + span.endBlock - span.firstBlock,
-    }));
+    .map((span) => ({ ...span, ...physicalRange(span), table: 0 }));
   return unionBlocks(bound) + 2 * unionBlocks(physical) > heap.words[Control.MaxWords];
 }
 

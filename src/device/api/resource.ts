@@ -172,6 +172,7 @@ export abstract class Resource {
     );
   }
 
+  // These two repeat the fast tests of `tableAt` and `isPlainOffset`, for the reason that `OffsetReader` gives.
   #table(deviceIndex: unknown): number {
     return deviceIndex === 0 ? this.#state.firstTable : tableAt(this.#state, deviceIndex);
   }

@@ -1,7 +1,7 @@
 // Without the sparseResidencyAliased feature, an image bind may not share memory with another resource.
 // The rule is judged on the tables as each batch leaves them, so this plays the batches on a model first.
 import { Command, Opcode } from "../../engine/command-format.js";
-import type { BlockRange, PlannedSpan } from "../../engine/span-list.js";
+import { type BlockRange, type PlannedSpan, physicalRange } from "../../engine/span-list.js";
 import { Described, violation } from "../../validation/errors.js";
 import { findMappings, resourceOfTable } from "../memory/mappings.js";
 import { mergeRanges } from "../resource/changed-ranges.js";
@@ -12,12 +12,6 @@ import { commandPath } from "./planning.js";
 
 type Run = Omit<PlannedSpan, "command">;
 type Cutter = (range: BlockRange) => BlockRange[];
-
-/** The memory behind a bound run, or behind a piece of it. */
-function physicalRange(run: Run, piece: BlockRange = run): BlockRange {
-  const shift = ~run.firstEntry - run.firstBlock;
-  return { firstBlock: piece.firstBlock + shift, endBlock: piece.endBlock + shift };
-}
 
 function imageBindsOf({ spans, commands }: Batch): PlannedSpan[] {
   return spans.filter((span) => span.firstEntry < 0 && commands.words[span.command + Command.Opcode] === Opcode.Region);
