@@ -15,7 +15,6 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["test/browser/**", "test/package/**", ...(mode === "built" ? ["test/docs/**", "test/structure/**"] : [])],
-    setupFiles: "test/support/long-names.ts",
     // Node loads the built code itself, without the wrapper that slows the source down.
     server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
     isolate: false,

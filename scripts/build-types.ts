@@ -8,10 +8,13 @@ import { ENTRY_POINTS, type EntryPoint } from "./entry-points.js";
 
 const TYPES = "build/types";
 
-/** The entry point that a file below src/ belongs to. None for what the GPU adapters share. */
+/** The folders below src/ that belong to `miptail` itself. */
+const CORE = /^(index\.|(device|engine|validation|vulkan)\/)/;
+
+/** The entry point that a file below src/ belongs to. None for a folder that several share: each gets a copy. */
 function entryPointOf(file: string): EntryPoint | undefined {
   const own = ENTRY_POINTS.find(({ folder }) => file.startsWith(`${folder}/`));
-  return own ?? (/^(gpu|streaming)\//.test(file) ? undefined : ENTRY_POINTS[0]);
+  return own ?? (CORE.test(file) ? ENTRY_POINTS[0] : undefined);
 }
 
 /**

@@ -1,60 +1,61 @@
 // Compiles the wasm, embeds it, and bundles the package's code into dist/. build-types.ts adds the declarations.
-import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { basename } from "node:path";
-import { type BuildOptions, build, type OutputFile, type Plugin } from "esbuild";
-import { arrangeChunk } from "./arrange-chunk.js";
+import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import { compileWasm, embedWasm } from "./compile-wasm.js";
-import { ENTRY_POINTS } from "./entry-points.js";
-import { internalNames } from "./short-names.js";
+import { ASSETS, COMMANDS, ENTRY_POINTS } from "./entry-points.js";
 
-/**
- * Entry points share chunks, so that a program has one copy of each class, whichever of them it imports.
- * There is no `minifySyntax`: webpack 5.114 inverts some of the `a && b && call()` statements that it would write.
- */
-const ESM_OPTIONS = {
-  entryPoints: ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
+/** Only optional peers are imported by name, and they stay the user's own copies. */
+const SHARED_OPTIONS = {
   outdir: "dist",
   bundle: true,
-  splitting: true,
-  format: "esm",
+  packages: "external",
   target: "es2022",
-  define: { "Number.POSITIVE_INFINITY": "Infinity" },
+  sourcemap: true,
   legalComments: "inline",
-  write: false,
 } satisfies BuildOptions;
 
-async function bundleEsm(): Promise<OutputFile[]> {
-  const code = (await build(ESM_OPTIONS)).outputFiles.map(({ text }) => text).join("");
-  const mangleProps = internalNames(code, ["build/core.wasm", "build/streaming.wasm"]);
-  const { outputFiles, mangleCache } = await build({ ...ESM_OPTIONS, mangleProps, mangleCache: {} });
-  writeFileSync("build/short-names.json", JSON.stringify(mangleCache, null, 2));
-  return outputFiles;
+/** Entry points share chunks, so that a program has one copy of each class, whichever of them it imports. */
+async function bundleEsm(): Promise<string[]> {
+  const { metafile } = await build({
+    ...SHARED_OPTIONS,
+    entryPoints: ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
+    format: "esm",
+    splitting: true,
+    metafile: true,
+  });
+  return Object.keys(metafile.outputs).filter((file) => file.endsWith(".js"));
 }
 
 const importCjsChunks: Plugin = {
   name: "import-cjs-chunks",
   setup(bundler) {
-    bundler.onResolve({ filter: /\.js$/ }, ({ kind, path }) =>
+    bundler.onResolve({ filter: /^\.\/.*\.js$/ }, ({ kind, path }) =>
       kind === "entry-point" ? undefined : { path: path.replace(/\.js$/, ".cjs"), external: true },
     );
   },
 };
 
 /** esbuild cannot split CommonJS, so each ES module is converted by itself. */
-async function convertToCjs(files: readonly OutputFile[]): Promise<void> {
+async function convertToCjs(files: string[]): Promise<void> {
   await build({
-    entryPoints: files.map(({ path }) => path),
-    outdir: "dist",
+    ...SHARED_OPTIONS,
+    entryPoints: files,
     outExtension: { ".js": ".cjs" },
-    bundle: true,
     format: "cjs",
     // Lets Node find the names of the exports.
     platform: "node",
-    target: "es2022",
-    legalComments: "inline",
     tsconfigRaw: { compilerOptions: { alwaysStrict: true } },
     ignoreAnnotations: true,
     plugins: [importCjsChunks],
+  });
+}
+
+async function bundleCommands(): Promise<void> {
+  await build({
+    ...SHARED_OPTIONS,
+    entryPoints: Object.entries(COMMANDS).map(([name, file]) => ({ in: file, out: `bin/${name}` })),
+    format: "esm",
+    platform: "node",
   });
 }
 
@@ -63,12 +64,11 @@ embedWasm("build/core.wasm", "compileCore", "src/engine/wasm/core.generated.ts")
 await compileWasm("assembly/streaming/index.ts", "build/streaming.wasm");
 embedWasm("build/streaming.wasm", "compileKernels", "src/streaming/kernels.generated.ts");
 
-const modules = await bundleEsm();
 mkdirSync("dist", { recursive: true });
 for (const name of readdirSync("dist")) {
   if (!/\.d\.c?ts$/.test(name)) rmSync(`dist/${name}`, { recursive: true });
 }
-copyFileSync("build/core.wasm", "dist/core.wasm");
-for (const { path, text } of modules) writeFileSync(`dist/${basename(path)}`, arrangeChunk(text));
-await convertToCjs(modules);
+for (const [file, source] of Object.entries(ASSETS)) cpSync(source, `dist/${file}`);
+await convertToCjs(await bundleEsm());
+await bundleCommands();
 writeFileSync("build/stamp", "");

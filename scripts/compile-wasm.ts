@@ -1,7 +1,7 @@
 // Compiles AssemblyScript, unless nothing that it reads has changed, and embeds the result in a TypeScript file.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, relative, resolve } from "node:path";
+import { dirname, posix, relative, resolve } from "node:path";
 
 const COMPILER_MANIFEST = "node_modules/assemblyscript/package.json";
 
@@ -42,36 +42,19 @@ export async function compileWasm(entry: string, outFile: string): Promise<void>
   writeFileSync(inputsFile, JSON.stringify({ files, digest: digestOf(files) } satisfies Inputs));
 }
 
-/** Digits are the printable characters from `#` on. */
-const FIRST_DIGIT_CODE = 35;
-const TOP_DIGIT = 91;
-
-/**
- * Writes each byte as digits that add up to it: the top digit as often as it fits, then the rest. Most bytes take one
- * character, and equal runs stay equal, so gzip makes this 0.7 KB smaller than hex and 2 KB smaller than Base64.
- */
-function toDigits(bytes: Uint8Array): string {
-  const digit = (value: number): string => String.fromCharCode(FIRST_DIGIT_CODE + value);
-  return Array.from(bytes, (byte) => digit(TOP_DIGIT).repeat(byte / TOP_DIGIT) + digit(byte % TOP_DIGIT)).join("");
-}
-
 /** Writes a TypeScript file whose one function compiles the module. */
 export function embedWasm(wasmFile: string, functionName: string, outFile: string): void {
   const { version }: { version: string } = JSON.parse(readFileSync(COMPILER_MANIFEST, "utf8"));
   const bytes = readFileSync(wasmFile);
   writeFileSync(
     outFile,
-    `/** Throws where wasm or SIMD is missing or forbidden. */
+    `import { decodeBase64 } from "./${posix.relative(dirname(outFile), "src/engine/wasm/base64.js")}";
+
+/** Throws where wasm or SIMD is missing or forbidden. */
 export function ${functionName}(): WebAssembly.Module {
   /*! Compiled by AssemblyScript ${version} */
-  const digits = ${JSON.stringify(toDigits(bytes))};
-  const bytes = new Uint8Array(${bytes.length});
-  for (let from = 0, to = 0; from < digits.length; from++) {
-    const digit = digits.charCodeAt(from) - ${FIRST_DIGIT_CODE};
-    bytes[to] += digit;
-    if (digit < ${TOP_DIGIT}) to++;
-  }
-  return new WebAssembly.Module(bytes);
+  const base64 = "${bytes.toString("base64")}";
+  return new WebAssembly.Module(decodeBase64(base64, ${bytes.length}));
 }
 `,
   );

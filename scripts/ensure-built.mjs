@@ -24,7 +24,7 @@ function run(command) {
 if (changedAtMs("node_modules/.package-lock.json") < changedAtMs("package-lock.json")) {
   run("npm ci --include=dev --ignore-scripts");
 }
-const inputs = ["api", "assembly", "src", "scripts", "asconfig.json", "package.json"];
+const inputs = ["assembly", "src", "scripts", "asconfig.json", "package.json"];
 if (!existsSync("dist") || changedAtMs("build/stamp") < Math.max(...inputs.map(changedAtMs))) {
   run("npm run --silent build:code");
 }

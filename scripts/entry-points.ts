@@ -1,3 +1,5 @@
+// What the package offers. After a change here, `npm run api` updates package.json, tsconfig.json and api/.
+
 export interface EntryPoint {
   /** What users import. */
   readonly specifier: string;
@@ -13,3 +15,12 @@ export const ENTRY_POINTS: readonly EntryPoint[] = [
   { specifier: "miptail/webgpu", name: "webgpu", folder: "gpu/webgpu" },
   { specifier: "miptail/webgl2", name: "webgl2", folder: "gpu/webgl2" },
 ];
+
+/** The files of dist/ that users import by their own name, and where the build takes each from. */
+export const ASSETS: Readonly<Record<string, string>> = {
+  "core.wasm": "build/core.wasm",
+  "streaming.wasm": "build/streaming.wasm",
+};
+
+/** The commands that the package installs, and the source file of each, which starts with a `#!` line. */
+export const COMMANDS: Readonly<Record<string, string>> = {};

@@ -8,7 +8,7 @@ import { WITH_WASM } from "./answers.js";
 import { answerInChromium, answerOf, filesIn, testPages } from "./pages.js";
 import { bundleIn, createProject, run, writeFiles } from "./project.js";
 
-const MAX_GZIPPED_BYTES = 50_000;
+const MAX_GZIPPED_BYTES = 80_000;
 const SAVED_STATE_RULES = "MIPTAIL-saved-state-";
 
 let project: string;

@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import ts from "typescript";
 import { beforeAll, describe, expect, inject, test } from "vitest";
-import { ENTRY_POINTS } from "../../scripts/entry-points.js";
+import { ASSETS, ENTRY_POINTS } from "../../scripts/entry-points.js";
 import { PAGES, samplesOf, typeErrorsOf } from "../docs/samples.js";
 import { createProject, run, scratchFolder, writeFiles } from "./project.js";
 
@@ -22,7 +22,9 @@ test("publint finds nothing", async () => {
 });
 
 test("attw finds nothing", async () => {
-  expect(await tool("attw", inject("tarball"), "--exclude-entrypoints", "core.wasm")).toContain("No problems found");
+  expect(await tool("attw", inject("tarball"), "--exclude-entrypoints", ...Object.keys(ASSETS))).toContain(
+    "No problems found",
+  );
 });
 
 test("the manual's samples type-check against the installed declarations", () => {
@@ -31,9 +33,8 @@ test("the manual's samples type-check against the installed declarations", () =>
   expect(samples.flatMap(({ place }, index) => errors[index].map((error) => `${place}: ${error}`))).toEqual([]);
 });
 
-/** What each entry point's declarations may assume of their user. */
+/** What each entry point's declarations may assume of their user. One that is not listed may assume nothing. */
 const HOST_TYPES = {
-  index: { lib: ["ES2022"], types: [] },
   streaming: { lib: ["ES2022"], types: ["node"] },
   webgpu: { lib: ["ES2022", "DOM"], types: ["@webgpu/types"] },
   webgl2: { lib: ["ES2022", "DOM"], types: [] },
@@ -69,6 +70,8 @@ describe.each(ENTRY_POINTS)("$specifier", ({ specifier, name }) => {
     const text = `import * as api from "${specifier}";\nexport const all: Record<keyof typeof api, 0> = { ${values} };`;
     const files = [`${name}.mts`, `${name}.cts`];
     const compilerOptions = {
+      lib: ["ES2022"],
+      types: [],
       ...HOST_TYPES[name],
       module: "node16",
       strict: true,
