@@ -2,10 +2,10 @@
 // and a tile is resident when its block of its texture's sparse buffer is bound.
 import type { BindBatch } from "../device/api/bind-batch.js";
 import type { BufferResource } from "../device/api/buffer.js";
+import { createDevice } from "../device/api/create-device.js";
 import type { Device } from "../device/api/device.js";
 import type { DeviceMemory } from "../device/api/memory.js";
 import type { Queue } from "../device/api/queue.js";
-import { createDevice } from "../device/create-device.js";
 import type { EngineKind } from "../engine/engine.js";
 import { VK_BUFFER_CREATE_SPARSE_BINDING_BIT, VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT } from "../vulkan/constants.js";
 import { SlotOrder } from "./slot-order.js";

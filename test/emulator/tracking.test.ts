@@ -1,6 +1,6 @@
 // Change tracking: against a plain model, at its bound, and around waiting batches.
 import { expect, it, vi } from "vitest";
-import { ChangedRanges } from "../../src/device/resource/changed-ranges.js";
+import { ChangedRanges } from "../../src/device/state/changed-ranges.js";
 import { describeEngines, expectViolation } from "../support/engines.js";
 import { expectConsistent, stateOf } from "../support/self-check.js";
 import { FIRST_PAGE, PageModel } from "./page-model.js";

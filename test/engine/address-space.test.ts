@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { AddressSpace } from "../../src/device/memory/address-space.js";
+import { AddressSpace } from "../../src/device/state/address-space.js";
 import { seededRandom } from "../support/random.js";
 
 test("the physical address space is first fit, as a scan of an array would be", () => {

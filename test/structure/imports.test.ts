@@ -5,11 +5,24 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 
 /** A layer may import itself and those after it. */
-const LAYERS = ["gpu", "streaming", "index.ts", "device", "validation", "engine", "vulkan"];
+const LAYERS = [
+  "gpu/",
+  "streaming/",
+  "index.ts",
+  "device/api/",
+  "device/saved-state/",
+  "device/data/",
+  "device/queue/",
+  "device/memory/",
+  "device/resource/",
+  "device/state/",
+  "validation/",
+  "engine/",
+  "vulkan/",
+];
 
 function depthOf(file) {
-  const [root, layer] = file.replace(/\.js$/, ".ts").split("/");
-  return root === "src" ? LAYERS.indexOf(layer) : -1;
+  return LAYERS.findIndex((layer) => file.replace(/\.js$/, ".ts").startsWith(`src/${layer}`));
 }
 
 /** Type-only and dynamic imports count too. */
@@ -26,7 +39,7 @@ const FILES = readdirSync("src", { recursive: true, encoding: "utf8" })
   .map((file) => `src/${file.replaceAll("\\", "/")}`);
 
 test("every source file is in a layer", () => {
-  expect(FILES).toContain("src/device/state.ts");
+  expect(FILES).toContain("src/device/state/state.ts");
   expect(FILES.filter((file) => depthOf(file) < 0)).toEqual([]);
 });
 
@@ -37,11 +50,21 @@ test(`imports run ${LAYERS.join(" → ")}`, () => {
 test.each([
   ['import { a } from "../../vulkan/formats.js";', 0],
   ['import { a } from "../layout.js";', 0],
-  ['import type { A } from "../../device/state.js";', 1],
+  ['import type { A } from "../../device/state/state.js";', 1],
   ['export * from "../../validation/errors.js";', 1],
   ['await import("../../index.js");', 1],
   ['import "../../../test/support/random.js";', 1],
   ['import "node:fs";', 1],
 ])("in the engine, %s has %i wrong imports", (text, count) => {
   expect(wrongImports("src/engine/js/tree.ts", text)).toHaveLength(count);
+});
+
+test.each([
+  ['import { Fence } from "../api/sync.js";', 1],
+  ['import type { Fence } from "../api/sync.js";', 1],
+  ['import { a } from "../data/copies.js";', 1],
+  ['import { a } from "../memory/mappings.js";', 0],
+  ['import { a } from "../state/guards.js";', 0],
+])("in device/queue/, %s has %i wrong imports", (text, count) => {
+  expect(wrongImports("src/device/queue/submit.ts", text)).toHaveLength(count);
 });

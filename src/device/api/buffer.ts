@@ -1,7 +1,7 @@
 import type { VkDeviceSize } from "../../vulkan/structs.js";
 import { accessBuffer } from "../data/host-access.js";
 import { Access } from "../data/operand.js";
-import type { ResourceState } from "../state.js";
+import type { ResourceState } from "../state/state.js";
 import { Resource } from "./resource.js";
 
 /** A buffer, from `device.createBuffer`. */

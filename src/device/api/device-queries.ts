@@ -20,9 +20,6 @@ import type {
   VkSparseImageMemoryRequirements,
   VkSparseImageMemoryRequirements2,
 } from "../../vulkan/structs.js";
-import { assertDeviceLive } from "../guards.js";
-import { bufferArgument, imageArgument } from "../objects.js";
-import { layOutImage } from "../resource/image-layout.js";
 import { bufferBlockCount, checkResourceSize } from "../resource/lifetime.js";
 import {
   memoryRequirements,
@@ -31,7 +28,10 @@ import {
   sparseRequirements,
   sparseRequirements2,
 } from "../resource/requirements.js";
-import type { DeviceState, ImageState } from "../state.js";
+import { assertDeviceLive } from "../state/guards.js";
+import { layOutImage } from "../state/image-layout.js";
+import { bufferArgument, imageArgument } from "../state/objects.js";
+import type { DeviceState, ImageState } from "../state/state.js";
 import type { BufferResource } from "./buffer.js";
 import type { ImageResource } from "./image.js";
 import type {

@@ -20,12 +20,9 @@ import type {
   VkSemaphoreCreateInfo,
 } from "../../vulkan/structs.js";
 import { copyBuffer, copyImage } from "../data/copies.js";
-import { destroyDevice, destroyObject } from "../destruction.js";
-import { assertDeviceLive, mutate } from "../guards.js";
 import { allocateMemory } from "../memory/allocation.js";
 import { findAliasHazards } from "../memory/hazards.js";
 import { mapMemory, unmapMemory } from "../memory/host-mapping.js";
-import { fenceArgument, memoryArgument, semaphoreArgument } from "../objects.js";
 import { reportLate } from "../queue/execution.js";
 import { createFence, resetFences, waitForFences } from "../queue/fences.js";
 import { waitIdle } from "../queue/host-waits.js";
@@ -33,9 +30,12 @@ import { Recording } from "../queue/recording.js";
 import { createSemaphore, requireTimeline, signalSemaphore, waitSemaphores } from "../queue/semaphores.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
 import { bindWhole, bindWhole2 } from "../resource/whole-binds.js";
-import type { DeviceState } from "../state.js";
+import { assertDeviceLive, mutate } from "../state/guards.js";
+import { fenceArgument, memoryArgument, semaphoreArgument } from "../state/objects.js";
+import type { DeviceState } from "../state/state.js";
 import { BindBatch } from "./bind-batch.js";
 import type { BufferResource } from "./buffer.js";
+import { destroyDevice, destroyObject } from "./destruction.js";
 import { DeviceQueries } from "./device-queries.js";
 import type { ImageResource } from "./image.js";
 import type { DeviceMemory } from "./memory.js";
@@ -85,7 +85,8 @@ export class Device extends DeviceQueries {
 
   /** The live object with this handle, or null. Its `kind` tells what it is. */
   fromHandle(handle: number): BufferResource | ImageResource | DeviceMemory | Semaphore | Fence | null {
-    return this.#live.objects.get(readSize(handle, "handle"))?.api ?? null;
+    const object = this.#live.objects.get(readSize(handle, "handle"))?.api;
+    return (object as BufferResource | ImageResource | DeviceMemory | Semaphore | Fence | undefined) ?? null;
   }
 
   /** What the device uses now. It takes no scan. */
@@ -103,7 +104,7 @@ export class Device extends DeviceQueries {
   allocateMemory(pAllocateInfo: VkMemoryAllocateInfo): DeviceMemory {
     return mutate(this.#state, (device) => {
       const info = new StructReader(pAllocateInfo, "pAllocateInfo", "VUID-vkAllocateMemory-pAllocateInfo-parameter");
-      return allocateMemory(device, readAllocateInfo(info, device.config, device.allocations.size)).api;
+      return allocateMemory(device, readAllocateInfo(info, device.config, device.allocations.size)).api as DeviceMemory;
     });
   }
 
@@ -146,13 +147,13 @@ export class Device extends DeviceQueries {
     if (!instance) return null;
     const memoryOffset = address - instance.firstBlock * config.sparseBlockSize;
     return memoryOffset < instance.memory.allocationSize
-      ? { memory: instance.memory.api, memoryOffset, memoryDeviceIndex: instance.deviceIndex }
+      ? { memory: instance.memory.api as DeviceMemory, memoryOffset, memoryDeviceIndex: instance.deviceIndex }
       : null;
   }
 
   /** The memory that is aliased, but not in a data-consistent way, in order of physical address. */
   aliasHazards(): AliasHazard[] {
-    return findAliasHazards(this.#live);
+    return findAliasHazards(this.#live) as AliasHazard[];
   }
 
   /** Creates a buffer with nothing bound. Its size costs neither time nor memory. */
@@ -250,7 +251,7 @@ export class Device extends DeviceQueries {
       );
     const queue = family[readUint32(queueIndex, "queueIndex")];
     return queue
-      ? queue.api
+      ? (queue.api as Queue)
       : fail(
           "VUID-vkGetDeviceQueue-queueIndex-00385",
           "queueIndex",
@@ -266,7 +267,7 @@ export class Device extends DeviceQueries {
 
   /** Creates a binary semaphore, or a timeline one with a chained `VkSemaphoreTypeCreateInfo`. */
   createSemaphore(pCreateInfo: VkSemaphoreCreateInfo = {}): Semaphore {
-    return mutate(this.#state, (device) => createSemaphore(device, pCreateInfo).api);
+    return mutate(this.#state, (device) => createSemaphore(device, pCreateInfo).api as Semaphore);
   }
 
   /** Destroys a semaphore that no waiting batch uses. */
@@ -298,7 +299,7 @@ export class Device extends DeviceQueries {
 
   /** Creates a fence. */
   createFence(pCreateInfo: VkFenceCreateInfo = {}): Fence {
-    return mutate(this.#state, (device) => createFence(device, pCreateInfo).api);
+    return mutate(this.#state, (device) => createFence(device, pCreateInfo).api as Fence);
   }
 
   /** Destroys a fence that no waiting batch uses. */

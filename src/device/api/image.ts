@@ -3,10 +3,10 @@ import { failAspect } from "../../validation/bind-errors.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
 import { accessImage } from "../data/host-access.js";
 import { Access } from "../data/operand.js";
-import { findPlane, type PlaneLayout } from "../resource/image-layout.js";
 import { entryAt, probe, tableAt } from "../resource/lookups.js";
 import { type BlockDescription, describeBlock, texelOffset } from "../resource/texel-address.js";
-import type { ImageState } from "../state.js";
+import { findPlane, type PlaneLayout } from "../state/image-layout.js";
+import type { ImageState } from "../state/state.js";
 import { liveStateOf, Resource } from "./resource.js";
 import type { ImageRegion } from "./types.js";
 

@@ -5,10 +5,10 @@ import { isUint32, readProbe, readSizeOrWhole } from "../../validation/arguments
 import { Described, fail, hex } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
-import { assertLive, assertMutable } from "../guards.js";
 import { firstInstance } from "../memory/host-mapping.js";
 import { findMappings } from "../memory/mappings.js";
-import type { MemoryInstance, MemoryState } from "../state.js";
+import { assertLive, assertMutable } from "../state/guards.js";
+import type { MemoryInstance, MemoryState } from "../state/state.js";
 import type { Alias } from "./types.js";
 
 function instanceOf(memory: MemoryState, index: unknown, path: string): MemoryInstance {
@@ -68,7 +68,7 @@ export class DeviceMemory {
     return findMappings(device, base + Math.floor(start / blockBytes), base + Math.ceil(end / blockBytes))
       .sort((a, b) => a.resource.handle - b.resource.handle || a.table - b.table || a.firstBlock - b.firstBlock)
       .map(({ resource, table, firstBlock, endBlock, firstPhysical }) => ({
-        resource: resource.api,
+        resource: resource.api as Alias["resource"],
         resourceOffset: firstBlock * blockBytes,
         resourceDeviceIndex: deviceIndexOf(resource.record, table),
         memoryOffset: (firstPhysical - base) * blockBytes,

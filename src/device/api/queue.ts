@@ -1,7 +1,7 @@
-import { assertDeviceLive } from "../guards.js";
 import { waitIdle } from "../queue/host-waits.js";
 import { bindSparse } from "../queue/submit.js";
-import type { QueueState } from "../state.js";
+import { assertDeviceLive } from "../state/guards.js";
+import type { QueueState } from "../state/state.js";
 import type { Fence } from "./sync.js";
 import type { VkBindSparseInfo } from "./types.js";
 

@@ -6,10 +6,8 @@ import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole } from "../..
 import { fail } from "../../validation/errors.js";
 import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
-import { assertLive, assertMutable } from "../guards.js";
 import {
   areResident,
-  bindingsOf,
   blocksTouched,
   findOffset,
   probe,
@@ -18,8 +16,10 @@ import {
   translateMany,
 } from "../resource/lookups.js";
 import { setTags } from "../resource/tags.js";
-import { openTracker } from "../resource/tracker.js";
-import type { ResourceState } from "../state.js";
+import { assertLive, assertMutable } from "../state/guards.js";
+import type { ResourceState } from "../state/state.js";
+import { bindingsOf } from "./bindings.js";
+import { openTracker } from "./tracker.js";
 import type { Binding, ChangeTracker } from "./types.js";
 
 /** Infinity for `VK_WHOLE_SIZE`. */

@@ -1,4 +1,4 @@
-import type { FenceState, SemaphoreState } from "../state.js";
+import type { FenceState, SemaphoreState } from "../state/state.js";
 
 /** A binary or timeline semaphore, from `device.createSemaphore`. */
 export class Semaphore {

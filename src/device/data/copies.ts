@@ -10,9 +10,9 @@ import {
 } from "../../validation/data-regions.js";
 import { Described, fail, hex } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import { mutate } from "../guards.js";
-import { bufferArgument, imageArgument } from "../objects.js";
-import type { DeviceState, ImageState, ResourceState } from "../state.js";
+import { mutate } from "../state/guards.js";
+import { bufferArgument, imageArgument } from "../state/objects.js";
+import type { DeviceState, ImageState, ResourceState } from "../state/state.js";
 import { Access, openOperand } from "./operand.js";
 import { imageMove, linearPlacement, type Move } from "./placement.js";
 import { transfer } from "./transfer.js";

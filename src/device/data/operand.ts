@@ -5,7 +5,7 @@ import { entryOf } from "../../engine/table-reader.js";
 import { SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { tableAt } from "../resource/lookups.js";
-import type { MemoryInstance, ResourceState } from "../state.js";
+import type { MemoryInstance, ResourceState } from "../state/state.js";
 
 const JUNK_BYTE = 0xcd;
 

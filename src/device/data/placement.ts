@@ -1,9 +1,9 @@
 // Where the bytes of a region lie: in an image, or in the rows of a buffer or an array.
 import type { ImageBox, Pitches } from "../../validation/data-regions.js";
 import { VK_IMAGE_ASPECT_STENCIL_BIT, VK_IMAGE_TYPE_3D } from "../../vulkan/constants.js";
-import { findPlane, type PlaneLayout } from "../resource/image-layout.js";
 import { texelOffset } from "../resource/texel-address.js";
-import type { ImageState, ResourceState } from "../state.js";
+import { findPlane, type PlaneLayout } from "../state/image-layout.js";
+import type { ImageState, ResourceState } from "../state/state.js";
 
 /** `x` counts the bytes that move in a row, `y` rows, and `z` slices or layers. Offsets rise along each axis. */
 export interface Placement {

@@ -1,9 +1,9 @@
 // Moves bytes between two resources, or between a resource and the caller's array.
 import { Entry } from "../../engine/layout.js";
 import { entryOf } from "../../engine/table-reader.js";
-import { allocateBytes, pageBytesOf } from "../memory/contents.js";
 import { entryAt } from "../resource/lookups.js";
-import type { MemoryInstance } from "../state.js";
+import { allocateBytes, pageBytesOf } from "../state/contents.js";
+import type { MemoryInstance } from "../state/state.js";
 import { checkBlock, hasPeerAccess, holeByteOf, type Operand } from "./operand.js";
 import type { Move, Placement } from "./placement.js";
 

@@ -5,12 +5,11 @@ import type { BlockRange } from "../../engine/span-list.js";
 import { type AllocateInfo, allDevicesMask, isMultiInstance } from "../../validation/allocate-info.js";
 import { outOfDeviceMemory, outOfTableMemory } from "../../validation/errors.js";
 import { VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT } from "../../vulkan/constants.js";
-import { DeviceMemory } from "../api/memory.js";
-import { register, unregister } from "../objects.js";
 import { overwrite } from "../resource/changes.js";
 import { tablesOf } from "../resource/runs.js";
-import type { DeviceState, MemoryInstance, MemoryState } from "../state.js";
-import { Contents } from "./contents.js";
+import { Contents } from "../state/contents.js";
+import { register, unregister } from "../state/objects.js";
+import type { DeviceState, MemoryInstance, MemoryState } from "../state/state.js";
 import { findMappings } from "./mappings.js";
 
 type Charged = Pick<AllocateInfo, "allocationSize" | "memoryTypeIndex" | "instanceMask">;
@@ -77,24 +76,21 @@ export function allocateMemory(
   const record = createMemoryRecord(device.engine, allocationSize, isLazy, firstBlocks);
   if (record === 0) throw outOfTableMemory(config.maxTableBytes);
 
-  const memory = register<MemoryState>(
-    {
-      kind: "memory",
-      device,
-      handle: device.nextHandle,
-      isDestroyed: false,
-      useCount: 0,
-      record,
-      batchStamp: 0,
-      allocationSize,
-      memoryTypeIndex,
-      instanceMask,
-      instances: new Map(),
-      wholeBinds: new Set(),
-      mapping: null,
-    },
-    (state) => new DeviceMemory(state),
-  );
+  const memory = register<MemoryState>({
+    kind: "memory",
+    device,
+    handle: device.nextHandle,
+    isDestroyed: false,
+    useCount: 0,
+    record,
+    batchStamp: 0,
+    allocationSize,
+    memoryTypeIndex,
+    instanceMask,
+    instances: new Map(),
+    wholeBinds: new Set(),
+    mapping: null,
+  });
   for (const [deviceIndex, firstBlock] of firstBlocks) {
     const instance = {
       memory,

@@ -1,13 +1,22 @@
 // Finds memory that is aliased in a way that the Sparse Resources chapter does not call data-consistent.
 import { SPARSE_ALIASED, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { MAX_PHYSICAL_BLOCKS } from "../../validation/device-config.js";
-import type { AliasHazard } from "../api/types.js";
-import { findPlane, type PlaneLayout } from "../resource/image-layout.js";
 import { describeBlock } from "../resource/texel-address.js";
-import type { DeviceState, MemoryInstance, ResourceState } from "../state.js";
+import { findPlane, type PlaneLayout } from "../state/image-layout.js";
+import type { DeviceState, MemoryInstance, ResourceState } from "../state/state.js";
 import { type Mapping, scanMappings } from "./mappings.js";
 
-type Cause = AliasHazard["cause"];
+type Cause =
+  "missing-aliased-flag" | "buffer-with-image" | "mip-tail" | "incompatible-formats" | "different-block-shapes";
+
+/** An `AliasHazard`, with its memory as the object that users hold. */
+interface Hazard {
+  readonly memory: object;
+  readonly memoryOffset: number;
+  readonly memoryDeviceIndex: number;
+  size: number;
+  readonly cause: Cause;
+}
 
 /** A run of physical blocks that one resource reads in one way. */
 interface Use {
@@ -93,7 +102,7 @@ class Tally {
   }
 }
 
-export function findAliasHazards(device: DeviceState): AliasHazard[] {
+export function findAliasHazards(device: DeviceState): Hazard[] {
   const firstAliased = device.engine.nextCounted(0, MAX_PHYSICAL_BLOCKS - 1, 2);
   if (firstAliased < 0) return [];
   const blockBytes = device.config.sparseBlockSize;
@@ -105,8 +114,8 @@ export function findAliasHazards(device: DeviceState): AliasHazard[] {
     ])
     .sort((a, b) => a.block - b.block);
 
-  const hazards: AliasHazard[] = [];
-  const latest = new Map<Cause, { hazard: AliasHazard; instance: MemoryInstance; endBlock: number }>();
+  const hazards: Hazard[] = [];
+  const latest = new Map<Cause, { hazard: Hazard; instance: MemoryInstance; endBlock: number }>();
   const report = (cause: Cause, firstBlock: number, end: number): void => {
     for (let block = firstBlock; block < end; ) {
       const instance = device.addressSpace.find(block) as MemoryInstance;

@@ -3,7 +3,7 @@ import { hasSeveralInstances } from "../../validation/allocate-info.js";
 import { readSize, readSizeOrWhole } from "../../validation/arguments.js";
 import { Described, fail, hex, VulkanError } from "../../validation/errors.js";
 import { VK_ERROR_MEMORY_MAP_FAILED, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT } from "../../vulkan/constants.js";
-import type { MemoryInstance, MemoryState } from "../state.js";
+import type { MemoryInstance, MemoryState } from "../state/state.js";
 
 export const MAX_MAPPED_BYTES = 2147483648;
 

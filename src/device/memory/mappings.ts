@@ -3,7 +3,7 @@ import { Table } from "../../engine/layout.js";
 import { tableOf } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { entryOf, soleOwnerOf } from "../../engine/table-reader.js";
-import type { DeviceState, ResourceState } from "../state.js";
+import type { DeviceState, ResourceState } from "../state/state.js";
 
 /** A run of blocks in a table whose physical blocks follow one another. */
 export interface Mapping extends BlockRange {

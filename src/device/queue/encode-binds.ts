@@ -16,9 +16,8 @@ import {
 import { failTooManyRuns } from "../../validation/bind-errors.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { isStruct, type Members, StructReader } from "../../validation/struct-reader.js";
-import { DeviceMemory } from "../api/memory.js";
-import { bufferArgument, imageArgument, memoryArgument } from "../objects.js";
-import type { Batch, ResourceState } from "../state.js";
+import { bufferArgument, imageArgument, memoryArgument } from "../state/objects.js";
+import type { Batch, ResourceState } from "../state/state.js";
 import { RANGE_MEMORY_ID, REGION_MEMORY_ID } from "./recording.js";
 
 type BindEncoder = (
@@ -35,9 +34,9 @@ const ZEROS: Members = {};
 
 function memoryRecordOf({ queue }: Batch, memory: unknown, path: string, index: number, vuid: RuleId): number {
   if (memory === null || memory === undefined) return 0;
-  const state = DeviceMemory.stateOf(memory);
+  const state = queue.device.wrappers.stateOf(memory);
   return (
-    state?.device === queue.device && !state.isDestroyed
+    state?.kind === "memory" && state.device === queue.device && !state.isDestroyed
       ? state
       : memoryArgument(memory, `${path}[${index}].memory`, queue.device, [vuid])
   ).record;

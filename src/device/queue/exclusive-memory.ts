@@ -4,9 +4,9 @@ import { Command, Opcode } from "../../engine/command-format.js";
 import { type BlockRange, type PlannedSpan, physicalRange } from "../../engine/span-list.js";
 import { Described, violation } from "../../validation/errors.js";
 import { findMappings, resourceOfTable } from "../memory/mappings.js";
-import { mergeRanges } from "../resource/changed-ranges.js";
-import type { Batch, DeviceState, ResourceState } from "../state.js";
-import { partitionPoint } from "./collections.js";
+import { mergeRanges } from "../state/changed-ranges.js";
+import { partitionPoint } from "../state/collections.js";
+import type { Batch, DeviceState, ResourceState } from "../state/state.js";
 import type { Forecast } from "./forecast.js";
 import { commandPath } from "./planning.js";
 

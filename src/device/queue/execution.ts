@@ -4,7 +4,7 @@ import { Command } from "../../engine/command-format.js";
 import { clearSpans } from "../../engine/span-list.js";
 import type { ValidationError } from "../../validation/errors.js";
 import { applySpans } from "../resource/changes.js";
-import type { Batch, DeviceState } from "../state.js";
+import type { Batch, DeviceState } from "../state/state.js";
 import type { Forecast } from "./forecast.js";
 import { notify } from "./host-waits.js";
 import { dequeue } from "./pending.js";

@@ -3,25 +3,21 @@ import { mapList, readBoolean, readList, requireElements } from "../../validatio
 import type { RuleId } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { VK_FENCE_CREATE_SIGNALED_BIT } from "../../vulkan/constants.js";
-import { Fence } from "../api/sync.js";
-import { assertUnused, type ObjectIds } from "../guards.js";
-import { fenceArgument, register } from "../objects.js";
-import type { DeviceState, FenceState } from "../state.js";
+import { assertUnused, type ObjectIds } from "../state/guards.js";
+import { fenceArgument, register } from "../state/objects.js";
+import type { DeviceState, FenceState } from "../state/state.js";
 import { readiness, readTimeoutMs, waitUntil } from "./host-waits.js";
 
 export function addFence(device: DeviceState, isSignaled: boolean): FenceState {
-  return register<FenceState>(
-    {
-      kind: "fence",
-      device,
-      handle: device.nextHandle,
-      isDestroyed: false,
-      useCount: 0,
-      hostWaits: new Set(),
-      isSignaled,
-    },
-    (state) => new Fence(state),
-  );
+  return register<FenceState>({
+    kind: "fence",
+    device,
+    handle: device.nextHandle,
+    isDestroyed: false,
+    useCount: 0,
+    hostWaits: new Set(),
+    isSignaled,
+  });
 }
 
 export function createFence(device: DeviceState, value: unknown): FenceState {

@@ -1,6 +1,6 @@
 // Works out which pending batches can run, and in what order, without running any.
 import { Described, type ValidationError, violation } from "../../validation/errors.js";
-import type { Batch, DeviceState, QueueState, SemaphoreOperation, SemaphoreState } from "../state.js";
+import type { Batch, DeviceState, QueueState, SemaphoreOperation, SemaphoreState } from "../state/state.js";
 import { batchPath } from "./pending.js";
 
 export function badSignal(batch: Batch, index: number, reached: bigint): ValidationError {

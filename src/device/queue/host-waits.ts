@@ -2,7 +2,7 @@
 import { readUint64 } from "../../validation/arguments.js";
 import { Described, violation } from "../../validation/errors.js";
 import { VK_SUCCESS, VK_TIMEOUT, VK_WHOLE_SIZE } from "../../vulkan/constants.js";
-import type { Awaitable, DeviceState, FenceState, HostWait, QueueState, SemaphoreState } from "../state.js";
+import type { Awaitable, DeviceState, FenceState, HostWait, QueueState, SemaphoreState } from "../state/state.js";
 
 /** The longest delay that `setTimeout` takes. */
 const MAX_TIMER_MS = 0x7fffffff;

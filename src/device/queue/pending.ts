@@ -1,6 +1,7 @@
 // The lists of batches that have been submitted and have not run, by queue and by semaphore.
-import type { Batch, PendingOperation, SemaphoreOperation } from "../state.js";
-import { Fifo } from "./collections.js";
+
+import { Fifo } from "../state/collections.js";
+import type { Batch, PendingOperation, SemaphoreOperation } from "../state/state.js";
 
 function forEachOperation(batch: Batch, visit: (operation: SemaphoreOperation, isSignal: boolean) => void): void {
   for (const wait of batch.waits) visit(wait, false);

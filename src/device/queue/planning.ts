@@ -4,9 +4,9 @@ import { Control, Span } from "../../engine/layout.js";
 import { planList, readSpans, spanCount } from "../../engine/span-list.js";
 import { failBind, failBoundTwice, failTooManyRuns } from "../../validation/bind-errors.js";
 import { outOfTableMemory } from "../../validation/errors.js";
-import { findPlane } from "../resource/image-layout.js";
-import type { Batch, ResourceState, Section } from "../state.js";
-import { partitionPoint } from "./collections.js";
+import { partitionPoint } from "../state/collections.js";
+import { findPlane } from "../state/image-layout.js";
+import type { Batch, ResourceState, Section } from "../state/state.js";
 import { batchPath } from "./pending.js";
 
 function sectionOf({ sections, start }: Batch, command: number): Section {

@@ -7,13 +7,12 @@ import {
   VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO,
   VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
 } from "../../vulkan/constants.js";
-import { BindBatch } from "../api/bind-batch.js";
-import type { ObjectIds } from "../guards.js";
-import { semaphoreArgument } from "../objects.js";
-import type { Batch, QueueState, SemaphoreOperation } from "../state.js";
+import type { ObjectIds } from "../state/guards.js";
+import { semaphoreArgument } from "../state/objects.js";
+import type { Batch, QueueState, SemaphoreOperation } from "../state/state.js";
 import { CallSize, encodeBinds } from "./encode-binds.js";
 import { batchPath } from "./pending.js";
-import { checkRecording, type Recording } from "./recording.js";
+import { checkRecording, type Recording, recordingOf } from "./recording.js";
 
 const SEMAPHORE_LISTS = {
   wait: {
@@ -121,7 +120,7 @@ export function readBatch(
   batch.memoryDeviceIndex = readGroupIndex(queue, group, "memoryDeviceIndex");
   encodeBinds(batch, info, callSize);
   const bindBatch = info.members.batch ?? null;
-  const recording = BindBatch.recordingOf(bindBatch);
+  const recording = recordingOf(queue.device, bindBatch);
   if (bindBatch !== null && recording?.device !== queue.device)
     info.fail("MIPTAIL-argument-type", "batch", bindBatch, "it must be a BindBatch of this device");
   return [batch, recording];

@@ -2,9 +2,18 @@
 import { CommandBuffer } from "../../engine/command-buffer.js";
 import { Command, Opcode } from "../../engine/command-format.js";
 import type { CommandList } from "../../engine/engine.js";
-import type { RuleId } from "../../validation/errors.js";
-import { requireObject } from "../guards.js";
-import type { DeviceState, MemoryState, ResourceState } from "../state.js";
+import {
+  failTooMany,
+  failType,
+  MAX_LIST_LENGTH,
+  readInt32,
+  readMask,
+  readSize,
+  readUint32,
+} from "../../validation/arguments.js";
+import { Described, fail, type RuleId } from "../../validation/errors.js";
+import { requireObject } from "../state/guards.js";
+import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
 
 export const RANGE_MEMORY_ID = "VUID-VkSparseMemoryBind-memory-parameter";
 export const REGION_MEMORY_ID = "VUID-VkSparseImageMemoryBind-memory-parameter";
@@ -12,6 +21,11 @@ export const REGION_MEMORY_ID = "VUID-VkSparseImageMemoryBind-memory-parameter";
 type Bindable = ResourceState | MemoryState;
 
 let lastStamp = 0;
+
+/** A number goes in as it is: the engine judges it at the submission. */
+function sizeOf(value: unknown, path: string): number {
+  return typeof value === "number" ? value : readSize(value, path);
+}
 
 /** As a command list, it binds on device 0. */
 export class Recording implements CommandList {
@@ -39,12 +53,92 @@ export class Recording implements CommandList {
     this.isOrdered = isOrdered;
   }
 
-  /** Sets the objects of the next commands. */
-  select(resource: ResourceState, memory: MemoryState | undefined): void {
-    this.lastResource = resource.api;
-    this.lastMemory = memory?.api ?? null;
-    this.resourceRecord = this.#use(resource);
-    this.memoryRecord = memory ? this.#use(memory) : 0;
+  addRange(
+    resource: unknown,
+    resourceOffset: unknown,
+    size: unknown,
+    memory: unknown,
+    memoryOffset: unknown,
+    flags: unknown,
+  ): void {
+    const offsetBytes = sizeOf(resourceOffset, "resourceOffset");
+    const sizeBytes = sizeOf(size, "size");
+    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    const bits = flags === 0 ? 0 : readMask(flags, "flags");
+    if (resource !== this.lastResource || memory !== this.lastMemory || this.bindCount === MAX_LIST_LENGTH) {
+      this.#select(resource, memory, RANGE_MEMORY_ID);
+    }
+    this.bindCount++;
+    this.commands.pushRange(
+      Opcode.Range,
+      this.resourceRecord,
+      offsetBytes,
+      sizeBytes,
+      this.memoryRecord,
+      memoryBytes,
+      bits,
+    );
+  }
+
+  addRegion(
+    image: unknown,
+    mipLevel: number,
+    arrayLayer: number,
+    x: number,
+    y: number,
+    z: number,
+    width: number,
+    height: number,
+    depth: number,
+    memory: unknown,
+    memoryOffset: unknown,
+    aspectMask: unknown,
+  ): void {
+    const layout =
+      (this.device.wrappers.stateOf(image) as ResourceState | undefined)?.image?.layout ??
+      fail("VUID-VkSparseImageMemoryBindInfo-image-parameter", "image", image, "it must be an image");
+    const aspects = aspectMask === undefined ? layout.defaultAspectMask : readUint32(aspectMask, "aspectMask");
+    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    readUint32(mipLevel, "mipLevel");
+    readUint32(arrayLayer, "arrayLayer");
+    readInt32(x, "x");
+    readInt32(y, "y");
+    readInt32(z, "z");
+    readUint32(width, "width");
+    readUint32(height, "height");
+    readUint32(depth, "depth");
+    this.#select(image, memory, REGION_MEMORY_ID);
+    this.bindCount++;
+    this.commands.pushRegion(
+      this.resourceRecord,
+      aspects,
+      mipLevel,
+      arrayLayer,
+      x,
+      y,
+      z,
+      width,
+      height,
+      depth,
+      this.memoryRecord,
+      memoryBytes,
+      0,
+    );
+  }
+
+  /** Checks the objects of the next bind, and that it has room. */
+  #select(resource: unknown, memory: unknown, memoryId: RuleId): void {
+    const { wrappers } = this.device;
+    const target = wrappers.stateOf(resource);
+    if (target?.kind !== "buffer" && target?.kind !== "image") failType("resource", resource, "a buffer or an image");
+    const source = memory === null || memory === undefined ? null : wrappers.stateOf(memory);
+    if (source !== null && source?.kind !== "memory")
+      fail(memoryId, "memory", memory, "it must be an allocation or null");
+    if (this.bindCount === MAX_LIST_LENGTH) failTooMany("batch", new Described("full"));
+    this.lastResource = resource;
+    this.lastMemory = source?.api ?? null;
+    this.resourceRecord = this.#use(target);
+    this.memoryRecord = source ? this.#use(source) : 0;
   }
 
   #use(object: Bindable): number {
@@ -73,6 +167,10 @@ export class Recording implements CommandList {
     }
     return -1;
   }
+}
+
+export function recordingOf(device: DeviceState, value: unknown): Recording | undefined {
+  return device.wrappers.recordingOf(value) as Recording | undefined;
 }
 
 function ruleFor(object: Bindable, isRegion: boolean): [name: string, vuid: RuleId] {

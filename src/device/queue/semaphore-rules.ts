@@ -1,6 +1,6 @@
 // The rules on a batch's waits and signals that what has been submitted so far decides.
 import { Described, fail, type RuleId } from "../../validation/errors.js";
-import type { Batch, QueueState, SemaphoreState } from "../state.js";
+import type { Batch, QueueState, SemaphoreState } from "../state/state.js";
 import { badSignal, type Forecast } from "./forecast.js";
 import { batchPath } from "./pending.js";
 

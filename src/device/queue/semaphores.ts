@@ -7,10 +7,9 @@ import {
   VK_SEMAPHORE_WAIT_ANY_BIT,
   VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
 } from "../../vulkan/constants.js";
-import { Semaphore } from "../api/sync.js";
-import { register, semaphoreArgument } from "../objects.js";
-import type { DeviceState, SemaphoreState } from "../state.js";
-import { SortedValues } from "./collections.js";
+import { SortedValues } from "../state/collections.js";
+import { register, semaphoreArgument } from "../state/objects.js";
+import type { DeviceState, SemaphoreState } from "../state/state.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { runForecast } from "./execution.js";
 import { Forecast } from "./forecast.js";
@@ -18,22 +17,19 @@ import { readiness, readTimeoutMs, waitUntil } from "./host-waits.js";
 import { checkValueDistance } from "./semaphore-rules.js";
 
 export function addSemaphore(device: DeviceState, isTimeline: boolean, value: bigint): SemaphoreState {
-  return register<SemaphoreState>(
-    {
-      kind: "semaphore",
-      device,
-      handle: device.nextHandle,
-      isDestroyed: false,
-      useCount: 0,
-      hostWaits: new Set(),
-      isTimeline,
-      value,
-      pending: new Map(),
-      pendingWaitValues: new SortedValues(),
-      pendingSignalValues: new SortedValues(),
-    },
-    (state) => new Semaphore(state),
-  );
+  return register<SemaphoreState>({
+    kind: "semaphore",
+    device,
+    handle: device.nextHandle,
+    isDestroyed: false,
+    useCount: 0,
+    hostWaits: new Set(),
+    isTimeline,
+    value,
+    pending: new Map(),
+    pendingWaitValues: new SortedValues(),
+    pendingSignalValues: new SortedValues(),
+  });
 }
 
 export function createSemaphore(device: DeviceState, value: unknown): SemaphoreState {

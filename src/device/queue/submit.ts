@@ -5,11 +5,9 @@ import { mapList, readList } from "../../validation/arguments.js";
 import { Described, fail, outOfTableMemory } from "../../validation/errors.js";
 import { isStruct } from "../../validation/struct-reader.js";
 import { VK_QUEUE_SPARSE_BINDING_BIT } from "../../vulkan/constants.js";
-import { BindBatch } from "../api/bind-batch.js";
-import { Fence } from "../api/sync.js";
-import { assertMutable, assertUnused } from "../guards.js";
-import { fenceArgument } from "../objects.js";
-import type { Batch, FenceState, QueueState } from "../state.js";
+import { assertMutable, assertUnused } from "../state/guards.js";
+import { fenceArgument } from "../state/objects.js";
+import type { Batch, FenceState, QueueState } from "../state/state.js";
 import { CallSize } from "./encode-binds.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { hold, reportLate, runForecast } from "./execution.js";
@@ -18,7 +16,7 @@ import { notify } from "./host-waits.js";
 import { batchPath, dequeue, enqueue } from "./pending.js";
 import { failBatch, planBatch } from "./planning.js";
 import { attachRecording, newBatch, readBatch } from "./read-batch.js";
-import type { Recording } from "./recording.js";
+import { type Recording, recordingOf } from "./recording.js";
 import { checkSemaphores } from "./semaphore-rules.js";
 
 type Violations = Forecast["violations"];
@@ -29,7 +27,7 @@ function isClear({ pending, device }: QueueState): boolean {
 }
 
 /** The recording of a call that is just `[{ batch }]`. This allocates nothing. */
-function loneRecording(infos: unknown): Recording | undefined {
+function loneRecording({ device }: QueueState, infos: unknown): Recording | undefined {
   const info: unknown = Array.isArray(infos) && infos.length === 1 ? infos[0] : undefined;
   if (!isStruct(info)) return undefined;
   const lists =
@@ -40,14 +38,14 @@ function loneRecording(infos: unknown): Recording | undefined {
     info.bufferBindCount ??
     info.imageOpaqueBindCount ??
     info.imageBindCount;
-  return (info.sType ?? info.pNext ?? lists ?? counts) === undefined ? BindBatch.recordingOf(info.batch) : undefined;
+  return (info.sType ?? info.pNext ?? lists ?? counts) === undefined ? recordingOf(device, info.batch) : undefined;
 }
 
 function readFence({ device }: QueueState, value: unknown): FenceState | null {
   if (value === undefined || value === null) return null;
-  const known = Fence.stateOf(value);
+  const known = device.wrappers.stateOf(value);
   const fence =
-    known?.device === device && !known.isDestroyed
+    known?.kind === "fence" && known.device === device && !known.isDestroyed
       ? known
       : fenceArgument(value, "fence", device, [
           "VUID-vkQueueBindSparse-fence-parameter",
@@ -113,7 +111,7 @@ function schedule({ device }: QueueState, batches: readonly Batch[]): Violations
 function submit(queue: QueueState, infos: unknown, fenceValue: unknown): Violations | undefined {
   const { device } = queue;
   const fence = readFence(queue, fenceValue);
-  const recording = loneRecording(infos);
+  const recording = loneRecording(queue, infos);
   if (recording?.device === device && isClear(queue) && recording.findUnusable() < 0) {
     recording.end = recording.commands.wordCount;
     const status = executeList(device.engine, recording);

@@ -2,7 +2,7 @@
 import type { Entry } from "../../engine/layout.js";
 import { readSpans } from "../../engine/span-list.js";
 import { leafOf, slotOf } from "../../engine/table-reader.js";
-import type { DeviceState } from "../state.js";
+import type { DeviceState } from "../state/state.js";
 import { forEachRun } from "./runs.js";
 
 /** Tells a table's trackers which blocks a write is about to change. */

@@ -1,5 +1,5 @@
 import { ImageDescriptor, LevelDescriptor, PlaneDescriptor } from "../../engine/layout.js";
-import type { ImageState } from "../state.js";
+import type { ImageState } from "../state/state.js";
 
 /** An image's layout as an engine reads it. */
 export function encodeImageDescriptor({ info, layout }: ImageState, blockBytes: number): Int32Array {

@@ -11,13 +11,11 @@ import { type BufferInfo, SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validat
 import { type DeviceConfig, MAX_RESOURCE_BYTES } from "../../validation/device-config.js";
 import { Described, fail, outOfDeviceMemory, outOfTableMemory, type RuleId } from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
-import { BufferResource } from "../api/buffer.js";
-import { ImageResource } from "../api/image.js";
-import { register, unregister } from "../objects.js";
-import type { DeviceState, ImageState, ResourceState } from "../state.js";
+import { layOutImage } from "../state/image-layout.js";
+import { register, unregister } from "../state/objects.js";
+import type { DeviceState, ImageState, ResourceState } from "../state/state.js";
 import { overwrite } from "./changes.js";
 import { encodeImageDescriptor } from "./image-descriptor.js";
-import { layOutImage } from "./image-layout.js";
 import { tablesOf } from "./runs.js";
 
 export function bufferBlockCount(config: DeviceConfig, info: BufferInfo): number {
@@ -65,31 +63,28 @@ function createResource(
   });
   if (record === 0) throw outOfTableMemory(config.maxTableBytes);
 
-  const resource = register<ResourceState>(
-    {
-      heap: engine.heap,
-      firstTable: tableOf(record, 0),
-      blockBytes,
-      blocksPerByte: 1 / blockBytes,
-      lookupLimit: sizeBytes,
-      kind: image ? "image" : "buffer",
-      device,
-      handle,
-      isDestroyed: false,
-      useCount: 0,
-      record,
-      batchStamp: 0,
-      flags,
-      usage,
-      createdBytes: info.size,
-      sizeBytes,
-      blockCount,
-      image,
-      isBound: false,
-      listedIn: null,
-    },
-    (state) => (image ? new ImageResource(state) : new BufferResource(state)),
-  );
+  const resource = register<ResourceState>({
+    heap: engine.heap,
+    firstTable: tableOf(record, 0),
+    blockBytes,
+    blocksPerByte: 1 / blockBytes,
+    lookupLimit: sizeBytes,
+    kind: image ? "image" : "buffer",
+    device,
+    handle,
+    isDestroyed: false,
+    useCount: 0,
+    record,
+    batchStamp: 0,
+    flags,
+    usage,
+    createdBytes: info.size,
+    sizeBytes,
+    blockCount,
+    image,
+    isBound: false,
+    listedIn: null,
+  });
   device.resources.set(record, resource);
   device.sparseBytes += sparseBytes;
   return resource;

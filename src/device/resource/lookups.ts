@@ -1,15 +1,12 @@
 // The lookups behind the methods of a resource. Those of single offsets read the tables without calling the engine.
 import { type OffsetArray, Skip, TranslateResult } from "../../engine/engine.js";
-import { Entry } from "../../engine/layout.js";
 import { tableOf } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { entryOf } from "../../engine/table-reader.js";
 import { failType, readDeviceIndex, readProbe, typedArrayName } from "../../validation/arguments.js";
 import { fail, outOfTableMemory } from "../../validation/errors.js";
-import type { Binding } from "../api/types.js";
-import { assertLive } from "../guards.js";
-import type { ResourceState } from "../state.js";
-import { forEachRun } from "./runs.js";
+import { assertLive } from "../state/guards.js";
+import type { ResourceState } from "../state/state.js";
 
 /** Longer arrays go to the engine in pieces, which bounds its scratch memory. */
 const MAX_OFFSETS_AT_ONCE = 1 << 20;
@@ -81,22 +78,6 @@ export function residentBytes(resource: ResourceState, table: number, offset: nu
 export function findOffset(resource: ResourceState, table: number, offset: number, skipped: Skip): number {
   const block = resource.device.engine.findResidency(table, blockOf(resource, offset), resource.blockCount, skipped);
   return block < 0 ? -1 : Math.max(offset, block * resource.blockBytes);
-}
-
-export function bindingsOf(resource: ResourceState, table: number, range: BlockRange): Binding[] {
-  const { blockBytes } = resource;
-  const bindings: Binding[] = [];
-  forEachRun(resource.device, table, range.firstBlock, range.endBlock, (firstBlock, endBlock, entry, instance) => {
-    bindings.push({
-      resourceOffset: firstBlock * blockBytes,
-      size: (endBlock - firstBlock) * blockBytes,
-      memory: instance?.memory.api ?? null,
-      memoryOffset: instance ? (~entry - instance.firstBlock) * blockBytes : 0,
-      memoryDeviceIndex: instance?.deviceIndex ?? 0,
-      dangling: entry === Entry.Dangling,
-    });
-  });
-  return bindings;
 }
 
 /** An array of another realm gets a view of this one's, which `instanceof` knows. */

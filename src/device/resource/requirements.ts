@@ -13,8 +13,8 @@ import type {
   VkSparseImageMemoryRequirements,
   VkSparseImageMemoryRequirements2,
 } from "../../vulkan/structs.js";
-import type { ImageState } from "../state.js";
-import { metadataShape, type PlaneShape, planeShapes } from "./image-layout.js";
+import { metadataShape, type PlaneShape, planeShapes } from "../state/image-layout.js";
+import type { ImageState } from "../state/state.js";
 
 export function memoryRequirements(config: DeviceConfig, blockCount: number): VkMemoryRequirements {
   return {

@@ -1,7 +1,7 @@
 // Walks a resource table by table, and a table run by run.
 import { tableOf } from "../../engine/records.js";
 import { entryOf } from "../../engine/table-reader.js";
-import type { DeviceState, MemoryInstance, ResourceState } from "../state.js";
+import type { DeviceState, MemoryInstance, ResourceState } from "../state/state.js";
 
 /** By device index. */
 export function tablesOf({ device, record }: ResourceState): number[] {

@@ -5,7 +5,7 @@ import { SizeClass, Table, TreeNode } from "../../engine/layout.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { blockAt, findLeaf, leafOf, slotOf } from "../../engine/table-reader.js";
 import { outOfTableMemory } from "../../validation/errors.js";
-import type { DeviceState } from "../state.js";
+import type { DeviceState } from "../state/state.js";
 
 /** Visits the resident runs, cut at the ends of leaves. */
 function forEachResidentPiece(

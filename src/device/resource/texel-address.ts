@@ -1,6 +1,6 @@
 // From a texel to its place in the image, and from a block back to its texels.
 import type { VkExtent3D, VkImageSubresource, VkOffset3D } from "../../vulkan/structs.js";
-import type { ImageLayout, PlaneLayout } from "./image-layout.js";
+import type { ImageLayout, PlaneLayout } from "../state/image-layout.js";
 
 /** What one block of an image holds. */
 export type BlockDescription =

@@ -14,8 +14,8 @@ import {
   type WholeBind,
   type WholeBindIds,
 } from "../../validation/whole-bind-info.js";
-import { bufferArgument, imageArgument, memoryArgument } from "../objects.js";
-import type { DeviceState, MemoryState, ResourceState } from "../state.js";
+import { bufferArgument, imageArgument, memoryArgument } from "../state/objects.js";
+import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
 import { applySpans } from "./changes.js";
 
 type Kind = ResourceState["kind"];

@@ -5,16 +5,13 @@ import { clearSpans, reservePlanned } from "../../engine/span-list.js";
 import { MAX_LIST_LENGTH } from "../../validation/arguments.js";
 import { outOfTableMemory } from "../../validation/errors.js";
 import * as vk from "../../vulkan/constants.js";
-import { BindBatch } from "../api/bind-batch.js";
-import type { ImageResource } from "../api/image.js";
-import type { DeviceMemory } from "../api/memory.js";
 import { hold } from "../queue/execution.js";
 import { Forecast } from "../queue/forecast.js";
 import { enqueue } from "../queue/pending.js";
 import { planBatch } from "../queue/planning.js";
 import { attachRecording, readBatch } from "../queue/read-batch.js";
 import { Recording } from "../queue/recording.js";
-import type { Batch, DeviceState, QueueState, ResourceState, SemaphoreOperation } from "../state.js";
+import type { Batch, DeviceState, QueueState, ResourceState, SemaphoreOperation } from "../state/state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 import { EXTENT_NAMES, readHandle } from "./objects.js";
 
@@ -96,7 +93,7 @@ export function writeBatches(writer: ByteWriter, device: DeviceState): void {
 }
 
 interface BoundMemory {
-  readonly memory: DeviceMemory | null;
+  readonly memory: object | null;
   readonly memoryOffset: number;
 }
 
@@ -130,21 +127,20 @@ function readRegion(reader: ByteReader, device: DeviceState): SavedRegion {
 /** It is ordered: a batch that bound no range twice runs the same either way, so the format does not tell. */
 function readRecording(reader: ByteReader, device: DeviceState): Recording {
   const recording = new Recording(device, true);
-  const batch = new BindBatch(recording);
   for (let left = reader.count(MAX_LIST_LENGTH); left > 0; left--) {
-    const resource = readHandle(reader, device, "buffer", "image")?.api;
+    const resource = readHandle(reader, device, "buffer", "image");
     reader.require(resource, "a bind must name a resource");
     if (reader.boolean()) {
       const { subresource, offset, extent, memory, memoryOffset } = readRegion(reader, device);
       // biome-ignore format: the arguments in their groups
-      batch.bindImage(
-        resource as ImageResource, subresource.mipLevel, subresource.arrayLayer,
+      recording.addRegion(
+        resource.api, subresource.mipLevel, subresource.arrayLayer,
         offset.x, offset.y, offset.z, extent.width, extent.height, extent.depth,
         memory, memoryOffset, subresource.aspectMask,
       );
     } else {
       const { resourceOffset, size, memory, memoryOffset, flags } = readRange(reader, device);
-      batch.bind(resource, resourceOffset, size, memory, memoryOffset, flags);
+      recording.addRange(resource.api, resourceOffset, size, memory, memoryOffset, flags);
     }
   }
   return recording;

@@ -1,6 +1,6 @@
 // The last section: for each memory instance, the longest extents of 4 KiB pages that are not all zeros.
-import { type Contents, isZero } from "../memory/contents.js";
-import type { DeviceState, MemoryInstance } from "../state.js";
+import { type Contents, isZero } from "../state/contents.js";
+import type { DeviceState, MemoryInstance } from "../state/state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 import { instancesOf } from "./objects.js";
 

@@ -13,7 +13,7 @@ import { checkMappable, firstInstance, MAX_MAPPED_BYTES } from "../memory/host-m
 import { addFence } from "../queue/fences.js";
 import { addSemaphore } from "../queue/semaphores.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
-import type { DeviceState, MemoryInstance, MemoryState, ObjectState } from "../state.js";
+import type { DeviceState, MemoryInstance, MemoryState, ObjectState } from "../state/state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 
 const enum SavedKind {

@@ -1,9 +1,8 @@
 // The first section: the device's options, with what its hooks answered.
 // The lists of names fix the order of the format. They do not follow the options of later releases.
-import { shapeKey } from "../../validation/custom-shapes.js";
+import { type BlockShapeQuery, shapeKey } from "../../validation/custom-shapes.js";
 import { type DeviceConfig, readDeviceConfig } from "../../validation/device-config.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import type { DeviceOptions } from "../create-device.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 
 // biome-ignore format: lists of names
@@ -92,9 +91,9 @@ export function readOptions(reader: ByteReader): DeviceConfig {
   const flagsByPeer = new Map(
     peers.map(({ heapIndex, local, remote, flags }) => [`${heapIndex} ${local} ${remote}`, flags]),
   );
-  const hooks: DeviceOptions = {
-    customBlockShape: shapes.length > 0 ? (query) => shapeByKey.get(shapeKey(query)) : undefined,
-    peerMemoryFeatures: (...peer) => flagsByPeer.get(peer.join(" ")) ?? ALL_PEER_FEATURES,
+  const hooks = {
+    customBlockShape: shapes.length > 0 ? (query: BlockShapeQuery) => shapeByKey.get(shapeKey(query)) : undefined,
+    peerMemoryFeatures: (...peer: number[]) => flagsByPeer.get(peer.join(" ")) ?? ALL_PEER_FEATURES,
   };
   const config = readDeviceConfig(new StructReader({ ...options, ...hooks }, "options"));
   reader.require(

@@ -10,7 +10,7 @@ import { VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT } from "../../vulkan/co
 import { forEachRun, tablesOf } from "../resource/runs.js";
 import { forEachTagRun, setTags } from "../resource/tags.js";
 import { bindCheckedRanges } from "../resource/whole-binds.js";
-import type { DeviceState, MemoryState, ResourceState } from "../state.js";
+import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
 import { objectsOf, readHandle } from "./objects.js";
 

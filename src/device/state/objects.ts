@@ -1,37 +1,41 @@
 // Finds the state behind an argument, and gives out and takes back handles.
-import { DeviceMemory } from "./api/memory.js";
-import { Resource } from "./api/resource.js";
-import { Fence, Semaphore } from "./api/sync.js";
 import { type ObjectIds, requireObject } from "./guards.js";
 import type { DeviceState, FenceState, MemoryState, ObjectState, ResourceState, SemaphoreState } from "./state.js";
 
+function readObject<State extends ObjectState>(
+  device: DeviceState,
+  kind: State["kind"],
+  value: unknown,
+  path: string,
+  ids: ObjectIds,
+): State {
+  return requireObject(device, device.wrappers.stateOf(value) as State | undefined, kind, value, path, ids);
+}
+
 export function bufferArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): ResourceState {
-  return requireObject(device, Resource.stateOf(value), "buffer", value, path, ids);
+  return readObject(device, "buffer", value, path, ids);
 }
 
 export function imageArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): ResourceState {
-  return requireObject(device, Resource.stateOf(value), "image", value, path, ids);
+  return readObject(device, "image", value, path, ids);
 }
 
 export function memoryArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): MemoryState {
-  return requireObject(device, DeviceMemory.stateOf(value), "memory", value, path, ids);
+  return readObject(device, "memory", value, path, ids);
 }
 
 export function semaphoreArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): SemaphoreState {
-  return requireObject(device, Semaphore.stateOf(value), "semaphore", value, path, ids);
+  return readObject(device, "semaphore", value, path, ids);
 }
 
 export function fenceArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): FenceState {
-  return requireObject(device, Fence.stateOf(value), "fence", value, path, ids);
+  return readObject(device, "fence", value, path, ids);
 }
 
-/** Gives the state its public face and lists it. Its handle must be at least `device.nextHandle`. */
-export function register<State extends ObjectState>(
-  fields: Omit<State, "api">,
-  wrap: (state: State) => State["api"],
-): State {
+/** Gives the state its public object and lists it. Its handle must be at least `device.nextHandle`. */
+export function register<State extends ObjectState>(fields: Omit<State, "api">): State {
   const state = fields as State;
-  state.api = wrap(state);
+  state.api = state.device.wrappers.wrap(state);
   state.device.objects.set(state.handle, state);
   state.device.nextHandle = state.handle + 1;
   return state;

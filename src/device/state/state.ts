@@ -1,23 +1,28 @@
-// What a device and its objects hold. The classes in api/ wrap these records and keep them from users.
-import type { CommandBuffer } from "../engine/command-buffer.js";
-import type { CommandList, Engine } from "../engine/engine.js";
-import type { Heap } from "../engine/heap.js";
-import type { PlannedSpan } from "../engine/span-list.js";
-import type { DeviceConfig } from "../validation/device-config.js";
-import type { ValidationError } from "../validation/errors.js";
-import type { ImageInfo } from "../validation/image-info.js";
-import type { BufferResource } from "./api/buffer.js";
-import type { ImageResource } from "./api/image.js";
-import type { DeviceMemory } from "./api/memory.js";
-import type { Queue } from "./api/queue.js";
-import type { Fence, Semaphore } from "./api/sync.js";
-import type { AddressSpace } from "./memory/address-space.js";
-import type { Contents } from "./memory/contents.js";
-import type { Fifo, SortedValues } from "./queue/collections.js";
-import type { ChangedRanges } from "./resource/changed-ranges.js";
-import type { ImageLayout } from "./resource/image-layout.js";
+// What a device and its objects hold. Users see only the classes of api/, which wrap these records.
+import type { CommandBuffer } from "../../engine/command-buffer.js";
+import type { CommandList, Engine } from "../../engine/engine.js";
+import type { Heap } from "../../engine/heap.js";
+import type { PlannedSpan } from "../../engine/span-list.js";
+import type { DeviceConfig } from "../../validation/device-config.js";
+import type { ValidationError } from "../../validation/errors.js";
+import type { ImageInfo } from "../../validation/image-info.js";
+import type { AddressSpace } from "./address-space.js";
+import type { ChangedRanges } from "./changed-ranges.js";
+import type { Fifo, SortedValues } from "./collections.js";
+import type { Contents } from "./contents.js";
+import type { ImageLayout } from "./image-layout.js";
+
+/** How the folders below api/ make and open the objects that users hold, without knowing their classes. */
+export interface Wrappers {
+  wrap(state: ObjectState): object;
+  /** The state inside a user's value, if it is one of our objects. */
+  stateOf(value: unknown): ObjectState | undefined;
+  /** The `Recording` inside a `BindBatch`. */
+  recordingOf(value: unknown): CommandList | undefined;
+}
 
 export interface DeviceState {
+  readonly wrappers: Wrappers;
   readonly config: DeviceConfig;
   engine: Engine;
   readonly onError: (error: ValidationError) => void;
@@ -44,16 +49,17 @@ export interface DeviceState {
   isDestroyed: boolean;
 }
 
-interface Owned<Api> {
+interface Owned {
   readonly device: DeviceState;
   readonly handle: number;
-  api: Api;
+  /** The object that users hold. */
+  api: object;
   isDestroyed: boolean;
   /** How often waiting batches name the object. */
   useCount: number;
 }
 
-interface Bindable<Api> extends Owned<Api> {
+interface Bindable extends Owned {
   readonly record: number;
   /** The stamp of the last `BindBatch` that listed the object, so that a batch lists it about once. */
   batchStamp: number;
@@ -67,7 +73,7 @@ export interface MemoryInstance {
   readonly contents: Contents;
 }
 
-export interface MemoryState extends Bindable<DeviceMemory> {
+export interface MemoryState extends Bindable {
   readonly kind: "memory";
   readonly allocationSize: number;
   readonly memoryTypeIndex: number;
@@ -84,7 +90,7 @@ export interface ImageState {
   readonly layout: ImageLayout;
 }
 
-export interface ResourceState extends Bindable<BufferResource | ImageResource> {
+export interface ResourceState extends Bindable {
   readonly kind: "buffer" | "image";
   readonly flags: number;
   readonly usage: number;
@@ -121,7 +127,7 @@ export interface PendingOperation {
   readonly floor: bigint;
 }
 
-export interface SemaphoreState extends Owned<Semaphore>, Awaitable {
+export interface SemaphoreState extends Owned, Awaitable {
   readonly kind: "semaphore";
   readonly isTimeline: boolean;
   /** The counter. A binary semaphore has 1 when it is signaled. */
@@ -131,7 +137,7 @@ export interface SemaphoreState extends Owned<Semaphore>, Awaitable {
   readonly pendingSignalValues: SortedValues;
 }
 
-export interface FenceState extends Owned<Fence>, Awaitable {
+export interface FenceState extends Owned, Awaitable {
   readonly kind: "fence";
   isSignaled: boolean;
 }
@@ -141,7 +147,7 @@ export interface QueueState {
   readonly familyIndex: number;
   readonly queueIndex: number;
   readonly pending: Fifo<Batch>;
-  api: Queue;
+  api: object;
 }
 
 export interface Batch extends CommandList {

@@ -1,5 +1,5 @@
 // Checks that an object may be used now.
-import { Described, fail, type RuleId } from "../validation/errors.js";
+import { Described, fail, type RuleId } from "../../validation/errors.js";
 import type { DeviceState, ObjectState } from "./state.js";
 
 function failDestroyed(path: string, vuid: RuleId = "MIPTAIL-destroyed-object"): never {

@@ -4,17 +4,17 @@ import { readBytes } from "../../validation/arguments.js";
 import { Described, fail, ValidationError, VulkanError } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { VK_ERROR_OUT_OF_DEVICE_MEMORY } from "../../vulkan/constants.js";
-import { Device } from "../api/device.js";
-import { createDeviceState, HOST_OPTION_NAMES, type HostOptions } from "../create-device.js";
 import { firstInstance } from "../memory/host-mapping.js";
-import type { DeviceState, MemoryInstance } from "../state.js";
-import { checkBatches, holdBatches, readBatches } from "./batches.js";
-import { type ByteReader, failInconsistent, withHostMemory } from "./byte-stream.js";
-import { readContents, restoreContents, type SavedContents } from "./contents.js";
-import { unseal } from "./envelope.js";
-import { objectsOf, readObjects } from "./objects.js";
-import { readOptions } from "./options.js";
-import { checkTables, restoreTables } from "./tables.js";
+import { checkBatches, holdBatches, readBatches } from "../saved-state/batches.js";
+import { type ByteReader, failInconsistent, withHostMemory } from "../saved-state/byte-stream.js";
+import { readContents, restoreContents, type SavedContents } from "../saved-state/contents.js";
+import { unseal } from "../saved-state/envelope.js";
+import { objectsOf, readObjects } from "../saved-state/objects.js";
+import { readOptions } from "../saved-state/options.js";
+import { checkTables, restoreTables } from "../saved-state/tables.js";
+import type { DeviceState, MemoryInstance } from "../state/state.js";
+import { createDeviceState, HOST_OPTION_NAMES, type HostOptions } from "./create-device.js";
+import { Device } from "./device.js";
 
 /** The options of `restoreDevice`. All other options of the device come from the saved state. */
 export interface RestoreDeviceOptions extends HostOptions {

@@ -1,14 +1,14 @@
 import { failType, readBoolean } from "../../validation/arguments.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import { Device } from "../api/device.js";
-import { assertDeviceLive } from "../guards.js";
-import { writeBatches } from "./batches.js";
-import { withHostMemory } from "./byte-stream.js";
-import { writeContents } from "./contents.js";
-import { seal } from "./envelope.js";
-import { writeObjects } from "./objects.js";
-import { writeOptions } from "./options.js";
-import { writeTables } from "./tables.js";
+import { writeBatches } from "../saved-state/batches.js";
+import { withHostMemory } from "../saved-state/byte-stream.js";
+import { writeContents } from "../saved-state/contents.js";
+import { seal } from "../saved-state/envelope.js";
+import { writeObjects } from "../saved-state/objects.js";
+import { writeOptions } from "../saved-state/options.js";
+import { writeTables } from "../saved-state/tables.js";
+import { assertDeviceLive } from "../state/guards.js";
+import { Device } from "./device.js";
 
 /** The options of `saveState`. */
 export interface SaveStateOptions {

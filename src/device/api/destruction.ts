@@ -1,10 +1,12 @@
 // Destroying objects, and the device itself.
-import { JsEngine } from "../engine/js/js-engine.js";
-import { Region } from "../engine/layout.js";
-import { VulkanError } from "../validation/errors.js";
-import { VK_ERROR_DEVICE_LOST } from "../vulkan/constants.js";
-import { assertUnused, mutate } from "./guards.js";
-import { freeMemory } from "./memory/allocation.js";
+import { JsEngine } from "../../engine/js/js-engine.js";
+import { Region } from "../../engine/layout.js";
+import { VulkanError } from "../../validation/errors.js";
+import { VK_ERROR_DEVICE_LOST } from "../../vulkan/constants.js";
+import { freeMemory } from "../memory/allocation.js";
+import { abortWaitsOn } from "../queue/host-waits.js";
+import { destroyResource } from "../resource/lifetime.js";
+import { assertUnused, mutate } from "../state/guards.js";
 import {
   bufferArgument,
   fenceArgument,
@@ -12,10 +14,8 @@ import {
   memoryArgument,
   semaphoreArgument,
   unregister,
-} from "./objects.js";
-import { abortWaitsOn } from "./queue/host-waits.js";
-import { destroyResource } from "./resource/lifetime.js";
-import type { DeviceState, ObjectState } from "./state.js";
+} from "../state/objects.js";
+import type { DeviceState, ObjectState } from "../state/state.js";
 
 const RULES = {
   memory: [

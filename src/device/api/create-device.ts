@@ -1,13 +1,13 @@
-import { CommandBuffer } from "../engine/command-buffer.js";
-import type { Engine, EngineKind } from "../engine/engine.js";
-import { JsEngine } from "../engine/js/js-engine.js";
-import { WasmEngine } from "../engine/wasm/wasm-engine.js";
-import { failType } from "../validation/arguments.js";
-import type { BlockShapeQuery } from "../validation/custom-shapes.js";
-import { CONFIG_OPTION_NAMES, type DeviceConfig, readDeviceConfig } from "../validation/device-config.js";
-import { type ValidationError, VulkanError } from "../validation/errors.js";
-import { StructReader } from "../validation/struct-reader.js";
-import { VK_ERROR_INITIALIZATION_FAILED } from "../vulkan/constants.js";
+import { CommandBuffer } from "../../engine/command-buffer.js";
+import type { Engine, EngineKind } from "../../engine/engine.js";
+import { JsEngine } from "../../engine/js/js-engine.js";
+import { WasmEngine } from "../../engine/wasm/wasm-engine.js";
+import { failType } from "../../validation/arguments.js";
+import type { BlockShapeQuery } from "../../validation/custom-shapes.js";
+import { CONFIG_OPTION_NAMES, type DeviceConfig, readDeviceConfig } from "../../validation/device-config.js";
+import { type ValidationError, VulkanError } from "../../validation/errors.js";
+import { StructReader } from "../../validation/struct-reader.js";
+import { VK_ERROR_INITIALIZATION_FAILED } from "../../vulkan/constants.js";
 import type {
   VkBool32,
   VkDeviceSize,
@@ -16,12 +16,13 @@ import type {
   VkPhysicalDeviceLimits,
   VkPhysicalDeviceSparseProperties,
   VkQueueFamilyProperties,
-} from "../vulkan/structs.js";
-import { Device } from "./api/device.js";
-import { Queue } from "./api/queue.js";
-import { AddressSpace } from "./memory/address-space.js";
-import { Fifo } from "./queue/collections.js";
-import type { DeviceState, QueueState } from "./state.js";
+} from "../../vulkan/structs.js";
+import { AddressSpace } from "../state/address-space.js";
+import { Fifo } from "../state/collections.js";
+import type { DeviceState, QueueState } from "../state/state.js";
+import { Device } from "./device.js";
+import { Queue } from "./queue.js";
+import { WRAPPERS } from "./wrappers.js";
 
 /** The options that belong to the program that runs a device. They are not part of its saved state. */
 export interface HostOptions {
@@ -102,6 +103,7 @@ function startEngine(options: StructReader, config: DeviceConfig): Engine {
 /** @internal */
 export function createDeviceState(config: DeviceConfig, hostOptions: StructReader): DeviceState {
   const device: DeviceState = {
+    wrappers: WRAPPERS,
     config,
     onError: hostOptions.callback<DeviceState["onError"]>("onError") ?? ((error) => console.error(error)),
     engine: startEngine(hostOptions, config),

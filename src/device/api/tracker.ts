@@ -1,11 +1,11 @@
 import { readDeviceIndex, readIntegerIn } from "../../validation/arguments.js";
 import { Described, fail } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import type { ChangeTracker } from "../api/types.js";
-import { assertLive } from "../guards.js";
-import type { ResourceState } from "../state.js";
-import { ChangedRanges } from "./changed-ranges.js";
-import { tableAt } from "./lookups.js";
+import { tableAt } from "../resource/lookups.js";
+import { ChangedRanges } from "../state/changed-ranges.js";
+import { assertLive } from "../state/guards.js";
+import type { ResourceState } from "../state/state.js";
+import type { ChangeTracker } from "./types.js";
 
 export function openTracker(resource: ResourceState, optionsArgument: unknown): ChangeTracker {
   const { device, blockBytes } = resource;
