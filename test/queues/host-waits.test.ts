@@ -46,6 +46,34 @@ describeEngines("host waits", (makeDevice) => {
     expect(await outcomeOf(wait)).toBe(VK_SUCCESS);
   });
 
+  test("among many waits, each ends with the signal that reaches it, and those of one signal in their order", async () => {
+    const s = makeScene(makeDevice);
+    const values = Array.from({ length: 3000 }, (_, index) => 1 + ((index * 7919) % 1500));
+    const timesOut = (index) => index % 7 === 0;
+    const ended = [];
+    for (const [index, value] of values.entries())
+      waitFor(s, value, timesOut(index) ? NS_PER_MS : undefined).then(
+        (result) => result === VK_SUCCESS && ended.push(index),
+      );
+    vi.advanceTimersByTime(1);
+    for (let counter = 0; counter < 1500; counter += 100) {
+      s.signal(s.gate, counter + 100);
+      await outcomeOf(Promise.resolve());
+      const isDue = (index) => !timesOut(index) && values[index] > counter && values[index] <= counter + 100;
+      expect(ended.splice(0)).toEqual([...values.keys()].filter(isDue));
+    }
+  });
+
+  test("a wait may name one semaphore with several values", async () => {
+    const s = makeScene(makeDevice);
+    const info = { pSemaphores: [s.gate, s.gate, s.gate], pValues: [3, 2, 3] };
+    const waits = [0, VK_SEMAPHORE_WAIT_ANY_BIT].map((flags) => s.device.waitSemaphores({ ...info, flags }));
+    s.signal(s.gate, 2);
+    expect(await outcomes(...waits)).toEqual(["pending", VK_SUCCESS]);
+    s.signal(s.gate, 3);
+    expect(await outcomes(...waits)).toEqual([VK_SUCCESS, VK_SUCCESS]);
+  });
+
   test("a signal from the host or a queue ends the waits that it reaches, and their timers", async () => {
     const s = makeScene(makeDevice);
     const waits = [1, 2, 3].map((value) => waitFor(s, value, NS_PER_MS));

@@ -6,7 +6,7 @@ import type { ValidationError } from "../../validation/errors.js";
 import { applySpans } from "../resource/changes.js";
 import type { Batch, DeviceState } from "../state/state.js";
 import type { Forecast } from "./forecast.js";
-import { notify } from "./host-waits.js";
+import { notify, notifyReached } from "./host-waits.js";
 import { dequeue } from "./pending.js";
 import { planBatch } from "./planning.js";
 
@@ -58,7 +58,7 @@ export function runForecast(device: DeviceState, forecast: Forecast): void {
   engine.sweep();
   for (const [semaphore, value] of forecast.values) semaphore.value = value;
   if (device.hostWaits.size === 0) return;
-  for (const semaphore of forecast.values.keys()) notify(semaphore);
+  for (const semaphore of forecast.values.keys()) notifyReached(semaphore);
   for (const { hostWaits, fence } of forecast.order) {
     if (fence) notify(fence);
     if (hostWaits) notify({ hostWaits });

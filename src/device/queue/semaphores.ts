@@ -13,7 +13,7 @@ import type { DeviceState, SemaphoreState } from "../state/state.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { runForecast } from "./execution.js";
 import { Forecast } from "./forecast.js";
-import { readiness, readTimeoutMs, waitUntil } from "./host-waits.js";
+import { readTimeoutMs, waitForValues } from "./host-waits.js";
 import { checkValueDistance } from "./semaphore-rules.js";
 
 export function addSemaphore(device: DeviceState, isTimeline: boolean, value: bigint): SemaphoreState {
@@ -29,6 +29,7 @@ export function addSemaphore(device: DeviceState, isTimeline: boolean, value: bi
     pending: new Map(),
     pendingWaitValues: new SortedValues(),
     pendingSignalValues: new SortedValues(),
+    unmetWaits: null,
   });
 }
 
@@ -116,6 +117,5 @@ export function waitSemaphores(device: DeviceState, waitInfo: unknown, timeout: 
   const values = info.each("pValues", "semaphoreCount", valuesId, readUint64);
   if (values.length !== semaphores.length)
     info.fail(valuesId, "pValues.length", values.length, `pSemaphores has ${semaphores.length} elements`);
-  const isDone = readiness(semaphores, flags === 0, (semaphore, index) => semaphore.value >= values[index]);
-  return waitUntil(device, semaphores, isDone, readTimeoutMs(timeout));
+  return waitForValues(device, semaphores, values, flags === 0, readTimeoutMs(timeout));
 }

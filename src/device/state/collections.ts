@@ -73,6 +73,38 @@ export class SortedValues {
   }
 }
 
+/** Items that each wait for a timeline to reach a value. Taking some out costs nothing for those that stay. */
+export class ByValue<Item> {
+  readonly #values = new SortedValues();
+  readonly #items = new Map<bigint, Set<Item>>();
+
+  add(value: bigint, item: Item): void {
+    const items = this.#items.get(value) ?? new Set();
+    if (items.size === 0) this.#values.insert(value);
+    this.#items.set(value, items.add(item));
+  }
+
+  delete(value: bigint, item: Item): void {
+    const items = this.#items.get(value);
+    if (items?.delete(item) && items.size === 0) this.#drop(value);
+  }
+
+  /** Removes and gives the items whose value is not above this one. */
+  takeUpTo(limit: bigint): Item[] {
+    const taken: Item[] = [];
+    for (let value = this.#values.first(); value !== undefined && value <= limit; value = this.#values.first()) {
+      for (const item of this.#items.get(value) as Set<Item>) taken.push(item);
+      this.#drop(value);
+    }
+    return taken;
+  }
+
+  #drop(value: bigint): void {
+    this.#items.delete(value);
+    this.#values.remove(value);
+  }
+}
+
 /** The first index from `start` up to `end` that is not `isBefore`, by binary search. */
 export function partitionPoint(start: number, end: number, isBefore: (index: number) => boolean): number {
   let [low, high] = [start, end];

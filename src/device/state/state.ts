@@ -8,7 +8,7 @@ import type { ValidationError } from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
 import type { AddressSpace } from "./address-space.js";
 import type { ChangedRanges } from "./changed-ranges.js";
-import type { Fifo, SortedValues } from "./collections.js";
+import type { ByValue, Fifo, SortedValues } from "./collections.js";
 import type { Contents } from "./contents.js";
 import type { ImageLayout } from "./image-layout.js";
 
@@ -135,6 +135,8 @@ export interface SemaphoreState extends Owned, Awaitable {
   readonly pending: Map<QueueState, Fifo<PendingOperation>>;
   readonly pendingWaitValues: SortedValues;
   readonly pendingSignalValues: SortedValues;
+  /** Those of `hostWaits` whose value the counter has not reached. Made by the first of them. */
+  unmetWaits: ByValue<HostWait> | null;
 }
 
 export interface FenceState extends Owned, Awaitable {
@@ -184,6 +186,8 @@ export interface Section {
 }
 
 export interface HostWait {
+  /** Rises from wait to wait. Those that end together are settled in this order. */
+  readonly order: number;
   /** Settles the promise if what it waits for has happened. */
   check(): void;
   abort(error: Error): void;
