@@ -41,9 +41,14 @@ export function readUint64(value: unknown, path: string): bigint {
   return isUint64(value) ? BigInt(value) : failUint64(path, value);
 }
 
-/** A bigint past 2^53 is rounded, which is harmless: it is past every limit. */
+/** A bigint past 2^53 is rounded. It is past every limit either way, but a message needs `unrounded`. */
 export function readSize(value: unknown, path: string): number {
   return isUint64(value) ? Number(value) + 0 : failUint64(path, value);
+}
+
+/** The size to show in a message: the argument itself, where reading it may have rounded it. */
+export function unrounded(size: number, argument: unknown): unknown {
+  return size > Number.MAX_SAFE_INTEGER ? argument : size;
 }
 
 /** As `readSize`, with infinity for `VK_WHOLE_SIZE`. */

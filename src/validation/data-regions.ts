@@ -1,7 +1,7 @@
 // The rules on the regions of reads, writes and copies.
 import * as vk from "../vulkan/constants.js";
 import { type FormatInfo, formatInfo } from "../vulkan/formats.js";
-import { hex, type RuleId } from "./errors.js";
+import { hex, type RuleId, showBytes } from "./errors.js";
 import type { ImageInfo } from "./image-info.js";
 import type { StructReader } from "./struct-reader.js";
 
@@ -196,7 +196,9 @@ export function readPitches(
   const offset = region.size("bufferOffset");
   const [vuid, alignment] =
     aspectMask === vk.VK_IMAGE_ASPECT_COLOR_BIT ? [ids.colorOffset, packedBytes] : [ids.depthStencilOffset, 4];
-  if (offset % alignment) region.fail(vuid, "bufferOffset", offset, `it must be a multiple of ${alignment}`);
+  // A rounded offset says nothing of its alignment, and breaks the next rule anyway.
+  if (Number.isSafeInteger(offset) && offset % alignment)
+    region.fail(vuid, "bufferOffset", offset, `it must be a multiple of ${alignment}`);
   const rowPitch = rowElements * packedBytes;
   const spanBytes = ((counts[2] - 1) * sliceRows + counts[1] - 1) * rowPitch + counts[0] * packedBytes;
   if (offset + spanBytes > bufferBytes)
@@ -204,7 +206,7 @@ export function readPitches(
       ids.bufferSize,
       "bufferOffset",
       offset,
-      `the region spans ${spanBytes} of the buffer's ${bufferBytes} bytes`,
+      `the region spans ${showBytes(spanBytes)}, and the buffer has ${bufferBytes}`,
     );
   return [offset, rowPitch, rowPitch * sliceRows];
 }

@@ -3,6 +3,25 @@ import { VK_ERROR_OUT_OF_DEVICE_MEMORY, VK_ERROR_OUT_OF_HOST_MEMORY } from "../v
 /** A Vulkan valid-usage id, or a stable id of miptail's for a rule that has none. */
 export type RuleId = `VUID-${string}` | `MIPTAIL-${string}`;
 
+/** More than the deepest chain of calls between a public method and the error that it throws. */
+const OWN_FRAMES = 32;
+
+/**
+ * V8 keeps ten frames by default, and ours alone can fill them. So the stack is taken again with room for both ours
+ * and the caller's. Calls that do not throw pay nothing.
+ */
+function keepCallerInStack(error: Error): void {
+  const host: { stackTraceLimit?: number; captureStackTrace?(error: Error, above: unknown): void } = Error as object;
+  const limit = host.stackTraceLimit;
+  // The limit is missing where stacks are whole, 0 where they are turned off, and read-only where Error is frozen.
+  if (!limit || !Reflect.set(Error, "stackTraceLimit", limit + OWN_FRAMES)) return;
+  try {
+    host.captureStackTrace?.(error, error.constructor);
+  } finally {
+    host.stackTraceLimit = limit;
+  }
+}
+
 /** The caller broke a rule. The call has changed nothing. */
 export class ValidationError extends Error {
   override readonly name = "ValidationError";
@@ -16,6 +35,7 @@ export class ValidationError extends Error {
     super(`${message} (${vuid})`);
     this.vuid = vuid;
     this.path = path;
+    keepCallerInStack(this);
   }
 }
 
@@ -29,6 +49,7 @@ export class VulkanError extends Error {
   constructor(result: number, message: string, options?: ErrorOptions) {
     super(message, options);
     this.result = result;
+    keepCallerInStack(this);
   }
 }
 
@@ -47,7 +68,14 @@ function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
   if (typeof value === "function") return "a function";
   if (typeof value === "object" && value !== null) return Array.isArray(value) ? "an array" : "an object";
+  // From 2^53 on, `String` pads a number with zeros instead of giving its digits.
+  if (typeof value === "number" && Number.isInteger(value) && Math.abs(value) < 1e21) return String(BigInt(value));
   return typeof value === "bigint" ? `${value}n` : String(value);
+}
+
+/** A computed size for a message. From 2^53 on it has been rounded, so its digits are not shown. */
+export function showBytes(byteCount: number): string {
+  return Number.isSafeInteger(byteCount) ? `${byteCount} bytes` : "2^53 bytes or more";
 }
 
 /** `need` ends the sentence "<path> is <value>, but …". */

@@ -57,6 +57,8 @@ export class StructReader {
   readonly path: string;
   readonly members: Members;
   #chain: Map<unknown, StructReader> | undefined;
+  /** The members that `size` has rounded, as they were given. */
+  #unrounded: Map<string, unknown> | undefined;
 
   /** `vuid` is the rule that asks for a struct here. */
   constructor(value: unknown, path: string, vuid: RuleId = "MIPTAIL-argument-type") {
@@ -111,7 +113,7 @@ export class StructReader {
   }
 
   fail(vuid: RuleId, name: string, value: unknown, need: string): never {
-    fail(vuid, this.pathOf(name), value, need);
+    fail(vuid, this.pathOf(name), this.#unrounded?.get(name) ?? value, need);
   }
 
   read<T, Rest extends unknown[]>(
@@ -133,7 +135,10 @@ export class StructReader {
   }
 
   size(name: string): number {
-    return this.read(name, 0, readSize);
+    const value = this.members[name];
+    const size = value === undefined ? 0 : readSize(value, this.pathOf(name));
+    if (size > Number.MAX_SAFE_INTEGER) this.#unrounded = (this.#unrounded ?? new Map()).set(name, value);
+    return size;
   }
 
   flags(name: string, knownBits: number, vuid: RuleId, fallback = 0): number {

@@ -8,11 +8,14 @@ import { Resource } from "./resource.js";
 export class BufferResource extends Resource {
   /** Tells a buffer from an image. */
   readonly kind = "buffer";
+  /** The size that it was created with, in bytes. */
+  readonly size: number;
   readonly #state: ResourceState;
 
   /** @internal */
   constructor(state: ResourceState) {
     super(state);
+    this.size = state.createdBytes;
     this.#state = state;
   }
 

@@ -1,12 +1,12 @@
 import { readIntegerIn, readUint32 } from "../../validation/arguments.js";
 import { failAspect } from "../../validation/bind-errors.js";
-import type { VkDeviceSize } from "../../vulkan/structs.js";
+import type { VkDeviceSize, VkExtent3D } from "../../vulkan/structs.js";
 import { accessImage } from "../data/host-access.js";
 import { Access } from "../data/operand.js";
 import { entryAt, probe, tableAt } from "../resource/lookups.js";
 import { type BlockDescription, describeBlock, texelOffset } from "../resource/texel-address.js";
 import { findPlane, type PlaneLayout } from "../state/image-layout.js";
-import type { ImageState } from "../state/state.js";
+import type { ImageState, ResourceState } from "../state/state.js";
 import { liveStateOf, Resource } from "./resource.js";
 import type { ImageRegion } from "./types.js";
 
@@ -38,6 +38,24 @@ function readBelow(value: unknown, path: string, count: number): number {
 export class ImageResource extends Resource {
   /** Tells an image from a buffer. */
   readonly kind = "image";
+  /** The `VkFormat` that it was created with. */
+  readonly format: number;
+  /** Of level 0, in texels. */
+  readonly extent: Readonly<VkExtent3D>;
+  /** How many levels it has. */
+  readonly mipLevels: number;
+  /** How many layers it has. */
+  readonly arrayLayers: number;
+
+  /** @internal */
+  constructor(state: ResourceState) {
+    super(state);
+    const { info } = state.image as ImageState;
+    this.format = info.format;
+    this.extent = { ...info.extent };
+    this.mipLevels = info.mipLevels;
+    this.arrayLayers = info.arrayLayers;
+  }
 
   /**
    * Fills the start of `out` with the region as packed rows of texels, or of compressed blocks. A texel's samples

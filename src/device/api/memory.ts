@@ -25,11 +25,17 @@ export class DeviceMemory {
   readonly kind = "memory";
   /** Names the object in `device.fromHandle`, after a restore too. */
   readonly handle: number;
+  /** In bytes, as it was allocated. */
+  readonly allocationSize: number;
+  /** The memory type that it was allocated from. */
+  readonly memoryTypeIndex: number;
   readonly #state: MemoryState;
 
   /** @internal */
   constructor(state: MemoryState) {
     this.handle = state.handle;
+    this.allocationSize = state.allocationSize;
+    this.memoryTypeIndex = state.memoryTypeIndex;
     this.#state = state;
   }
 

@@ -2,7 +2,7 @@ import { Skip } from "../../engine/engine.js";
 import { TableId } from "../../engine/layout.js";
 import { OffsetReader } from "../../engine/offset-reader.js";
 import { RESOURCE_ID_LIMIT } from "../../engine/records.js";
-import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole } from "../../validation/arguments.js";
+import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole, unrounded } from "../../validation/arguments.js";
 import { fail } from "../../validation/errors.js";
 import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
@@ -145,8 +145,9 @@ export abstract class Resource {
     assertMutable(resource.device);
     const [start, length] = [readSize(offset, "offset"), sizeOf(size)];
     const need = `the range must lie in the resource's ${resource.sizeBytes} bytes`;
-    if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", start, need);
-    if (Number.isFinite(length) && start + length > resource.sizeBytes) fail("MIPTAIL-tag-range", "size", length, need);
+    if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", unrounded(start, offset), need);
+    if (Number.isFinite(length) && start + length > resource.sizeBytes)
+      fail("MIPTAIL-tag-range", "size", unrounded(length, size), need);
     setTags(
       resource.device,
       tableAt(resource, deviceIndex),

@@ -1,9 +1,9 @@
 // `read` and `write`: between a resource and the caller's array.
 import { Entry } from "../../engine/layout.js";
-import { readBytes, readSize } from "../../validation/arguments.js";
+import { readBytes, readSize, unrounded } from "../../validation/arguments.js";
 import { SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { readImageBox } from "../../validation/data-regions.js";
-import { fail } from "../../validation/errors.js";
+import { fail, showBytes } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { entryAt, isPlainOffset, tableAt } from "../resource/lookups.js";
 import { pageBytesOf } from "../state/contents.js";
@@ -90,7 +90,7 @@ function accessRange(
       fail(
         "MIPTAIL-buffer-range",
         "offset",
-        start,
+        unrounded(start, offset),
         `${count} bytes from there pass the buffer's size of ${buffer.createdBytes}`,
       );
     const offsets = access === Access.Read ? [start, 0] : [0, start];
@@ -123,7 +123,7 @@ export function accessImage(
     const sliceBytes = rowBytes * box.counts[1];
     const regionBytes = sliceBytes * box.counts[2];
     if (arrayBytes < regionBytes)
-      fail("MIPTAIL-array-size", `${path}.length`, arrayBytes, `the region has ${regionBytes} bytes`);
+      fail("MIPTAIL-array-size", `${path}.length`, arrayBytes, `the region has ${showBytes(regionBytes)}`);
     return imageMove(image, box, [0, rowBytes, sliceBytes], access === Access.Read);
   });
 }

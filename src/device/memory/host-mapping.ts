@@ -1,6 +1,6 @@
 // mapMemory and unmapMemory.
 import { hasSeveralInstances } from "../../validation/allocate-info.js";
-import { readSize, readSizeOrWhole } from "../../validation/arguments.js";
+import { readSize, readSizeOrWhole, unrounded } from "../../validation/arguments.js";
 import { Described, fail, hex, VulkanError } from "../../validation/errors.js";
 import { VK_ERROR_MEMORY_MAP_FAILED, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT } from "../../vulkan/constants.js";
 import type { MemoryInstance, MemoryState } from "../state/state.js";
@@ -12,7 +12,14 @@ export function firstInstance(memory: MemoryState): MemoryInstance {
   return memory.instances.values().next().value as MemoryInstance;
 }
 
-export function checkMappable(memory: MemoryState, offset: number, size: number): void {
+/** Gives the range, cut to the allocation if the size is `VK_WHOLE_SIZE`. */
+export function readMappedRange(
+  memory: MemoryState,
+  offsetArgument: unknown,
+  sizeArgument: unknown,
+): { offset: number; size: number } {
+  const offset = readSize(offsetArgument, "offset");
+  const size = readSizeOrWhole(sizeArgument, "size");
   const { allocationSize, memoryTypeIndex } = memory;
   if (memory.mapping)
     fail("VUID-vkMapMemory-memory-00678", "memory", new Described("mapped already"), "it must be unmapped first");
@@ -33,23 +40,26 @@ export function checkMappable(memory: MemoryState, offset: number, size: number)
     );
   }
   if (offset >= allocationSize)
-    fail("VUID-vkMapMemory-offset-00679", "offset", offset, `the allocation has ${allocationSize} bytes`);
+    fail(
+      "VUID-vkMapMemory-offset-00679",
+      "offset",
+      unrounded(offset, offsetArgument),
+      `the allocation has ${allocationSize} bytes`,
+    );
   if (size === 0) fail("VUID-vkMapMemory-size-00680", "size", size, "it must be above 0");
   if (Number.isFinite(size) && size > allocationSize - offset) {
     fail(
       "VUID-vkMapMemory-size-00681",
       "size",
-      size,
+      unrounded(size, sizeArgument),
       `the allocation has ${allocationSize - offset} bytes from offset ${offset}`,
     );
   }
+  return { offset, size: Math.min(size, allocationSize - offset) };
 }
 
 export function mapMemory(memory: MemoryState, offsetArgument: unknown, sizeArgument: unknown): Uint8Array {
-  const offset = readSize(offsetArgument, "offset");
-  const askedSize = readSizeOrWhole(sizeArgument, "size");
-  checkMappable(memory, offset, askedSize);
-  const size = Math.min(askedSize, memory.allocationSize - offset);
+  const { offset, size } = readMappedRange(memory, offsetArgument, sizeArgument);
   const { contents } = firstInstance(memory);
   contents.assertAttached("memory");
   const refusal = (need: string, cause?: unknown): VulkanError =>

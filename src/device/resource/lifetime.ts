@@ -9,7 +9,14 @@ import {
 } from "../../engine/records.js";
 import { type BufferInfo, SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { type DeviceConfig, MAX_RESOURCE_BYTES } from "../../validation/device-config.js";
-import { Described, fail, outOfDeviceMemory, outOfTableMemory, type RuleId } from "../../validation/errors.js";
+import {
+  Described,
+  fail,
+  outOfDeviceMemory,
+  outOfTableMemory,
+  type RuleId,
+  showBytes,
+} from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
 import { layOutImage } from "../state/image-layout.js";
 import { register, unregister } from "../state/objects.js";
@@ -24,7 +31,7 @@ export function bufferBlockCount(config: DeviceConfig, info: BufferInfo): number
 
 export function checkResourceSize(sizeBytes: number): void {
   if (sizeBytes > MAX_RESOURCE_BYTES)
-    throw outOfDeviceMemory(`the image needs ${sizeBytes} bytes, but no resource is larger than 2^52`);
+    throw outOfDeviceMemory(`the image needs ${showBytes(sizeBytes)}, but no resource is larger than 2^52`);
 }
 
 function createResource(
@@ -44,7 +51,7 @@ function createResource(
     fail(
       addressSpaceId,
       "pCreateInfo",
-      new Described(`for ${sizeBytes} bytes`),
+      new Described(`for ${showBytes(sizeBytes)}`),
       `${freeBytes} bytes of sparseAddressSpaceSize are free`,
     );
   }

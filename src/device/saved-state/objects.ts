@@ -9,7 +9,7 @@ import {
   VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
 } from "../../vulkan/constants.js";
 import { allocateMemory, bitsOf } from "../memory/allocation.js";
-import { checkMappable, firstInstance, MAX_MAPPED_BYTES } from "../memory/host-mapping.js";
+import { firstInstance, MAX_MAPPED_BYTES, readMappedRange } from "../memory/host-mapping.js";
 import { addFence } from "../queue/fences.js";
 import { addSemaphore } from "../queue/semaphores.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
@@ -76,7 +76,7 @@ function readMemory(reader: ByteReader, device: DeviceState): MemoryState {
   }
   const mapping = reader.struct(["offset", "size"]);
   if (mapping.offset + mapping.size > 0) {
-    checkMappable(memory, mapping.offset, mapping.size);
+    readMappedRange(memory, mapping.offset, mapping.size);
     reader.require(mapping.size <= MAX_MAPPED_BYTES, "at most 2 GiB can be mapped");
     memory.mapping = mapping;
   }
