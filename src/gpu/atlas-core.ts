@@ -40,7 +40,7 @@ export class AtlasCore<Texture, Data> {
   constructor(backend: Backend<Texture>, cache: TileCache<Data>, options: unknown = {}) {
     const isSrgb = new StructReader(options, "options").only(["srgb"]).read("srgb", false, readBoolean);
     if (!isStruct(cache) || typeof cache.addFeedback !== "function") failType("cache", cache, "a TileCache");
-    if (cache.checkTile) fail("MIPTAIL-atlas-exclusive", "cache", new Described("in use"), "a cache has one atlas");
+    if (cache.adapter) fail("MIPTAIL-atlas-exclusive", "cache", new Described("in use"), "a cache has one atlas");
     if (cache.border < 1)
       fail("MIPTAIL-atlas-border", "cache.border", cache.border, "filtering without seams needs at least 1");
     this.#cache = cache;
@@ -53,7 +53,7 @@ export class AtlasCore<Texture, Data> {
     this.#backend = backend;
     cache.reset();
     this.#seenResetCount = cache.resetCount;
-    cache.checkTile = (data) => void readTileData(data, this.#slotSide);
+    cache.adapter = { checkTile: (_, data) => void readTileData(data, this.#slotSide), textureDestroyed() {} };
   }
 
   get texture(): Texture {
@@ -104,7 +104,7 @@ export class AtlasCore<Texture, Data> {
   destroy(): void {
     if (this.#isDestroyed) return;
     this.#release();
-    this.#cache.checkTile = undefined;
+    this.#cache.adapter = undefined;
     this.#isDestroyed = true;
   }
 

@@ -1,3 +1,5 @@
+import { keysInRange } from "./id-range.js";
+
 const MAX_FACTOR = 128;
 const MIN_MEMORY_MS = 1000;
 
@@ -26,8 +28,7 @@ export class BackOffs {
   }
 
   forget(firstId: number, count: number): void {
-    if (count === 1) this.#byId.delete(firstId);
-    else for (const id of this.#byId.keys()) if (id >= firstId && id < firstId + count) this.#byId.delete(id);
+    if (this.#byId.size > 0) for (const id of keysInRange(this.#byId, firstId, count)) this.#byId.delete(id);
   }
 
   /** Forgets tiles that were due long ago and are not loading, so that the list does not grow for ever. */

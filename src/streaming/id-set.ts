@@ -1,14 +1,18 @@
 import { Filter } from "./kernels/layout.js";
 
-const FIRST_CAPACITY = 1024;
-const BUCKETS_PER_ID = 4;
+const enum Sizing {
+  FirstCapacity = 1024,
+  BucketsPerId = 4,
+  /** Zeroing this many buckets in a row costs about as much as finding one id's bucket. */
+  BucketsPerSearch = 128,
+}
 
 /** A set of 32-bit integers other than 0, in the order of their arrival. Unlike `Set`, it is cleared without garbage. */
 export class IdSet {
   /** The first `size` are the members. Growth replaces it. */
-  ids = new Int32Array(FIRST_CAPACITY);
+  ids = new Int32Array(Sizing.FirstCapacity);
   size = 0;
-  #buckets = new Int32Array(FIRST_CAPACITY * BUCKETS_PER_ID);
+  #buckets = new Int32Array(Sizing.FirstCapacity * Sizing.BucketsPerId);
 
   /** 0 is ignored. */
   add(id: number): void {
@@ -24,8 +28,8 @@ export class IdSet {
   }
 
   clear(): void {
-    if (this.size * 128 > this.#buckets.length) this.#buckets.fill(0);
-    // The last goes first, so that each search still passes the ids that it passed when it was added.
+    if (this.size * Sizing.BucketsPerSearch > this.#buckets.length) this.#buckets.fill(0);
+    // Newest first: a search stops at an empty bucket, so the older ids that it has to step over must still be there.
     else for (let at = this.size - 1; at >= 0; at--) this.#buckets[this.#bucketOf(this.ids[at])] = 0;
     this.size = 0;
   }
@@ -41,7 +45,7 @@ export class IdSet {
   #grow(): void {
     const members = this.ids;
     const ids = new Int32Array(members.length * 2);
-    this.#buckets = new Int32Array(ids.length * BUCKETS_PER_ID);
+    this.#buckets = new Int32Array(ids.length * Sizing.BucketsPerId);
     this.ids = ids;
     this.size = 0;
     for (const id of members) this.add(id);

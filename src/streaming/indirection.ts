@@ -16,8 +16,6 @@ function outOfMemory(wordCount: number, cause?: unknown): VulkanError {
 export class IndirectionTables {
   readonly #kernels: Kernels;
   readonly #used = new RangeList<null>();
-  /** Every word before this is in use. */
-  #searchFrom: number = Area.Tables;
   /** Every word from here on is still 0. */
   #untouchedFrom: number = Area.Tables;
   /** The updates of a frame. They do not overlap, so room for all the tables is enough and a frame never runs out. */
@@ -33,8 +31,7 @@ export class IndirectionTables {
 
   /** The word address of a new table of zeros. If it throws, nothing has changed. */
   allocate(tileCount: number): number {
-    this.#searchFrom = this.#used.findGap(1, this.#searchFrom);
-    const table = this.#used.findGap(tileCount, this.#searchFrom);
+    const table = this.#used.findGap(tileCount, Area.Tables);
     const end = table + tileCount;
     if (end > Area.Limit) throw outOfMemory(end);
     if (end > this.#packed.length) this.#grow(end);
@@ -46,7 +43,6 @@ export class IndirectionTables {
 
   free(table: number): void {
     this.#used.remove(table);
-    this.#searchFrom = Math.min(this.#searchFrom, table);
   }
 
   clear({ table, tileCount }: TextureState): void {
@@ -79,14 +75,14 @@ export class IndirectionTables {
     return false;
   }
 
-  /** Works down from a tile through all that it covers. */
+  /** Rewrites the entry of a tile of level `top`, and those of all the finer tiles that it covers. */
   #refresh({ api, levels, table }: TextureState, top: number, tile: number, updates: IndirectionUpdate[]): void {
     const { words } = this.#kernels;
     const rectangle = this.#rectangle;
     let x = columnOfTile(levels[top], tile);
     let y = rowOfTile(levels[top], tile);
-    // The last level is never evicted, so a tile whose entry is 0 has a parent.
-    const entry = words[table + tile] || words[table + parentOfTile(levels, top, tile)];
+    let entry = words[table + tile];
+    if (entry === 0 && top < levels.length - 1) entry = words[table + parentOfTile(levels, top, tile)];
     if (top > 0) words[table + tile] = entry;
     this.#packed[this.#packedWords] = entry;
     updates.push({ texture: api, level: top, x, y, width: 1, height: 1, data: this.#takePacked(1) });

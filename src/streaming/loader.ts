@@ -1,9 +1,12 @@
 // Calls `loadTile` and keeps track of what comes of it. It has no timers: each update looks at the clock.
-// A loader, an abort listener or `onError` may call back into the cache, so the books are settled before each.
+// A source, an abort listener or `onError` may call back into the cache, so all counts are right before each is called.
 import { BackOffs } from "./back-offs.js";
+import { keysInRange } from "./id-range.js";
+import { NO_TILE } from "./no-tile.js";
 import { columnOfTile, levelOfTile, rowOfTile } from "./pyramid.js";
-import type { TextureState } from "./state.js";
-import type { Tile, TileCacheStats } from "./types.js";
+import type { Adapter, TextureState } from "./state.js";
+import { TileWithTails } from "./tail-loads.js";
+import type { Tile, TileCacheStats, TileUpload } from "./types.js";
 
 /** Tiles that have failed get this share of the loads, so that ones which fail again cannot keep the others waiting. */
 const RETRY_SHARE = 1 / 4;
@@ -13,7 +16,7 @@ const MIN_STALL_MS = 1000;
 const STALL_FACTOR = 4;
 /** The weight of the newest load in the running mean of their times. */
 const NEWEST_WEIGHT = 1 / 8;
-/** The oldest stalled loads keep this share until they time out, so that a source that is only slow gets on. */
+/** The oldest stalled loads keep this share until they time out, so that a slow source still makes progress. */
 const STALLED_SHARE = 1 / 2;
 
 export interface LoaderOptions {
@@ -33,6 +36,7 @@ export interface Load {
   /** A stalled load holds no claim to a slot, and may have to make way for another. */
   status: "loading" | "stalled" | "ready";
   data: unknown;
+  tails: TileUpload["tails"];
   /** Whether this update has found that the tile is still needed. */
   isKept: boolean;
 }
@@ -45,7 +49,7 @@ export class Loader {
   /** By feedback id: the loads in flight and those that wait for their upload. */
   readonly loads = new Map<number, Load>();
   readonly backOffs: BackOffs;
-  checkTile: ((data: unknown) => void) | undefined;
+  adapter: Adapter | undefined;
   readonly #options: LoaderOptions;
   readonly #stats: TileCacheStats;
   /** From the oldest. */
@@ -97,6 +101,7 @@ export class Loader {
       isRetry,
       status: "loading",
       data: undefined,
+      tails: undefined,
       isKept: false,
     };
     this.loads.set(id, load);
@@ -152,10 +157,9 @@ export class Loader {
   /** Drops the loads and the failures of a range of ids. */
   forget(firstId: number, count: number): void {
     this.backOffs.forget(firstId, count);
-    const dropped: Load[] = [];
-    for (const load of count === 1 ? [this.loads.get(firstId)] : this.loads.values())
-      if (load && load.id >= firstId && load.id < firstId + count && this.#remove(load)) dropped.push(load);
-    // A listener may run an update, which must find none of them, and whose own loads must stay.
+    const dropped = keysInRange(this.loads, firstId, count).map((id) => this.loads.get(id) as Load);
+    // All are removed before any is aborted, since an abort listener may run an update that starts them again.
+    for (const load of dropped) this.#remove(load);
     for (const load of dropped) this.#abort(load);
   }
 
@@ -180,10 +184,13 @@ export class Loader {
     this.#meanLoadMs += (tookMs - this.#meanLoadMs) * NEWEST_WEIGHT;
   }
 
-  #finish(load: Load, data: unknown): void {
+  #finish(load: Load, result: unknown): void {
     if (!this.#isCurrent(load)) return;
+    const hasTails = result instanceof TileWithTails;
+    load.data = hasTails ? result.data : result;
+    load.tails = hasTails ? result.tails : undefined;
     try {
-      this.checkTile?.(data);
+      if (load.data !== NO_TILE) this.adapter?.checkTile(load.tile, load.data, load.tails);
     } catch (error) {
       this.#fail(load, error);
       return;
@@ -191,7 +198,6 @@ export class Loader {
     this.#endFlight(load);
     this.backOffs.forget(load.id, 1);
     load.status = "ready";
-    load.data = data;
   }
 
   #fail(load: Load, error: unknown): void {

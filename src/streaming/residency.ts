@@ -58,11 +58,15 @@ export class Residency {
     if (owner && this.#ownerTiles[slot] !== owner.tileCount - 1) this.order.moveToBack(slot);
   }
 
-  /** Binds tiles that are not resident, and gives the tiles that lose their slots. If it throws, nothing has changed. */
-  place(placements: readonly Placement[]): Placement[] {
+  /**
+   * Binds tiles that are not resident, frees the slots of `removed`, and gives the tiles that lose their slots to
+   * others. If it throws, nothing has changed.
+   */
+  place(placements: readonly Placement[], removed: readonly Placement[]): Placement[] {
     const { batch } = this.#submission[0];
     const evicted: Placement[] = [];
     batch.reset();
+    for (const { texture, tile } of removed) batch.bind(texture.buffer, tile * BLOCK_BYTES, BLOCK_BYTES, null);
     for (const { texture, tile, slot } of placements) {
       const owner = this.#ownerTextures[slot];
       if (owner) {
@@ -78,6 +82,7 @@ export class Residency {
       if (tile === texture.tileCount - 1) this.order.remove(slot);
       else this.order.moveToBack(slot);
     }
+    for (const { slot } of removed) this.#free(slot);
     this.residentCount += placements.length - evicted.length;
     return evicted;
   }
@@ -97,11 +102,7 @@ export class Residency {
     batch.reset();
     batch.bind(texture.buffer, 0, texture.tileCount * BLOCK_BYTES, null);
     this.#queue.bindSparse(this.#submission);
-    for (const slot of slots) {
-      this.#ownerTextures[slot] = null;
-      this.order.moveToFront(slot);
-    }
-    this.residentCount -= slots.length;
+    for (const slot of slots) this.#free(slot);
   }
 
   destroyBuffer(texture: TextureState): void {
@@ -113,5 +114,11 @@ export class Residency {
     this.#device.destroy();
     this.#ownerTextures.fill(null);
     this.residentCount = 0;
+  }
+
+  #free(slot: number): void {
+    this.#ownerTextures[slot] = null;
+    this.order.moveToFront(slot);
+    this.residentCount--;
   }
 }

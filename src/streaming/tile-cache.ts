@@ -3,18 +3,29 @@ import { failType, typedArrayName } from "../validation/arguments.js";
 import { Described, fail, outOfHostMemory, VulkanError } from "../validation/errors.js";
 import { StructReader } from "../validation/struct-reader.js";
 import { VK_ERROR_INITIALIZATION_FAILED } from "../vulkan/constants.js";
+import { CoarsestTiles } from "./coarsest-tiles.js";
 import { runFrame } from "./frame.js";
 import { IndirectionTables } from "./indirection.js";
 import { JsKernels } from "./kernels/js-kernels.js";
 import type { Kernels } from "./kernels/kernels.js";
 import { WasmKernels } from "./kernels/wasm-kernels.js";
 import { Loader } from "./loader.js";
+import type { NoTile } from "./no-tile.js";
 import { type CacheConfig, readCacheConfig, readMaxUploads } from "./options.js";
 import { levelsOf, readSide } from "./pyramid.js";
 import { RangeList } from "./range-list.js";
+import { readSourceTraits, readTextureOptions } from "./read-source.js";
 import { Residency } from "./residency.js";
-import { type CacheState, FEEDBACK_ID_LIMIT, failDestroyed, type TextureState } from "./state.js";
-import type { FrameUpdate, TileCacheOptions, TileCacheStats, TileSource, UpdateOptions } from "./types.js";
+import { type Adapter, type CacheState, FEEDBACK_ID_LIMIT, failDestroyed, type TextureState } from "./state.js";
+import { loadingTails } from "./tail-loads.js";
+import type {
+  FrameUpdate,
+  TextureOptions,
+  TileCacheOptions,
+  TileCacheStats,
+  TileSource,
+  UpdateOptions,
+} from "./types.js";
 import { View } from "./view.js";
 import { VirtualTexture } from "./virtual-texture.js";
 
@@ -83,6 +94,7 @@ export class TileCache<Data = unknown> {
       slotCount: config.slotCount,
       tileSize: config.tileSize,
       textures: new RangeList(),
+      coarsestTiles: new CoarsestTiles(),
       residency,
       tables: new IndirectionTables(kernels),
       view: new View(kernels),
@@ -99,27 +111,27 @@ export class TileCache<Data = unknown> {
   }
 
   /**
-   * Sees the data of each load that ends. If it throws, the load has failed.
+   * The atlas that is attached, if any.
    * @internal
    */
-  get checkTile(): Loader["checkTile"] {
-    return this.#state?.loader.checkTile;
+  get adapter(): Adapter | undefined {
+    return this.#state?.loader.adapter;
   }
 
   /** @internal */
-  set checkTile(check: Loader["checkTile"]) {
-    if (this.#state) this.#state.loader.checkTile = check;
+  set adapter(adapter: Adapter | undefined) {
+    if (this.#state) this.#state.loader.adapter = adapter;
   }
 
   /** Adds a texture of at most 2,048 tiles a side. Its coarsest tile loads at the next update, and is never evicted. */
-  createTexture(source: TileSource<Data>): VirtualTexture {
+  createTexture(source: TileSource<Data | NoTile>, options?: TextureOptions): VirtualTexture {
     const members = new StructReader(source, "source");
     const width = members.read("width", undefined, readSide, this.#live().tileSize);
     const height = members.read("height", undefined, readSide, this.#live().tileSize);
-    const loadTile =
-      members.callback<TileSource["loadTile"]>("loadTile") ?? failType("source.loadTile", undefined, "a function");
+    const traits = readSourceTraits(members);
+    const { wrap } = readTextureOptions(options);
     const cache = this.#live();
-    if (cache.textures.owners.length === cache.slotCount) {
+    if (cache.textures.size === cache.slotCount) {
       const need = "each texture keeps a slot for its coarsest level, and there are that many textures already";
       fail("MIPTAIL-texture-count", "slotCount", cache.slotCount, need);
     }
@@ -128,11 +140,22 @@ export class TileCache<Data = unknown> {
     const firstId = findFeedbackIds(cache, tileCount);
     const table = cache.tables.allocate(tileCount);
     try {
-      const buffer = cache.residency.createBuffer(tileCount);
-      const texture = { loadTile: loadTile.bind(source), levels, tileCount, firstId, table, buffer } as TextureState;
-      texture.isDestroyed = false;
+      const texture = {
+        source: traits,
+        loadTile: loadingTails(traits, levels.length - 1),
+        wrap,
+        needsOppositeTiles: wrap.includes("repeat") && !traits.hasWrappedBorders,
+        levels,
+        tileCount,
+        firstId,
+        table,
+        buffer: cache.residency.createBuffer(tileCount),
+        blankTiles: null,
+        isDestroyed: false,
+      } as TextureState;
       texture.api = new VirtualTexture(this, cache, texture);
       cache.textures.add(firstId, tileCount, texture);
+      cache.coarsestTiles.await(texture);
       cache.nextId = firstId + tileCount;
       return texture.api;
     } catch (error) {
@@ -167,10 +190,11 @@ export class TileCache<Data = unknown> {
    * The indirection tables are zeros, as at first, and no update says so: clear your copies.
    */
   reset(): void {
-    const { textures, residency, tables, loader } = this.#idle("reset");
-    for (const texture of textures.owners) {
+    const { textures, coarsestTiles, residency, tables, loader } = this.#idle("reset");
+    for (const texture of textures.owners()) {
       residency.release(texture);
       tables.clear(texture);
+      if (!texture.blankTiles?.has(texture.tileCount - 1)) coarsestTiles.await(texture);
     }
     this.resetCount++;
     loader.forget(0, FEEDBACK_ID_LIMIT);
@@ -187,7 +211,10 @@ export class TileCache<Data = unknown> {
     if (!this.#state) return;
     const { textures, residency, loader } = this.#idle("destroy");
     this.#state = null;
-    for (const texture of textures.owners) texture.isDestroyed = true;
+    for (const texture of textures.owners()) {
+      texture.isDestroyed = true;
+      loader.adapter?.textureDestroyed(texture.api);
+    }
     residency.destroy();
     loader.forget(0, FEEDBACK_ID_LIMIT);
   }

@@ -1,4 +1,5 @@
 import type { EngineKind } from "../engine/engine.js";
+import type { TileFormat } from "./formats.js";
 import type { VirtualTexture } from "./virtual-texture.js";
 
 /** The options of a `TileCache`. A name that is not listed here is refused. */
@@ -29,14 +30,49 @@ export interface TileLayout {
   readonly border: number;
 }
 
+/** One level of a mip tail: rows of RGBA texels from the top, with no border. Floats for a float format, else bytes. */
+export type TailLevel = Uint8Array | Uint8ClampedArray | Float32Array;
+
+/** What a source says about one of its maps. */
+export interface TileLayer {
+  /** The format of its tiles, by which to choose a layer for them. An atlas refuses them in a layer that cannot hold it. */
+  readonly tileFormat?: TileFormat;
+  /** Whether alpha is data and not opacity. The mip tail's colours are then not weighted by it. */
+  readonly hasIndependentAlpha?: boolean;
+  /**
+   * Gives the levels after the coarsest tile's, uncompressed, whenever that tile is loaded. It may stop after the first,
+   * and the atlas makes the rest; none means no tail. Only a source of compressed tiles needs it.
+   */
+  loadTail?(signal: AbortSignal): readonly TailLevel[] | PromiseLike<readonly TailLevel[]>;
+}
+
 /** A texture's size in texels, and where its tiles come from. */
-export interface TileSource<Data = unknown> {
+export interface TileSource<Data = unknown> extends TileLayer {
   /** Of level 0, in texels. */
   readonly width: number;
   /** Of level 0, in texels. */
   readonly height: number;
-  /** Gives a tile's data, or a promise of it. `x` and `y` count tiles. `signal` aborts once the load is not needed. */
+  /**
+   * Whether a tile's texels past the edges of its level are those of the opposite edge. A texture repeats without a seam
+   * either way, but with this it needs no tiles from across the seam.
+   */
+  readonly hasWrappedBorders?: boolean;
+  /** For a source of several maps. Each tile is then an array, whose item `i` is for layer `i`; `null` leaves one out. */
+  readonly tileLayers?: readonly (TileLayer | null)[];
+  /**
+   * Gives a tile's data or `NO_TILE`, or a promise of either. `x` and `y` count tiles. `signal` aborts once the load is
+   * not needed.
+   */
   loadTile(level: number, x: number, y: number, signal: AbortSignal): Data | PromiseLike<Data>;
+}
+
+/** What a texture shows where a coordinate is outside 0 to 1: its edge, itself again, or its mirror image. */
+export type WrapMode = "clamp" | "repeat" | "mirror";
+
+/** The options of `cache.createTexture`. */
+export interface TextureOptions {
+  /** For both axes, or for u and for v. `"clamp"` by default. */
+  wrap?: WrapMode | readonly [u: WrapMode, v: WrapMode];
 }
 
 /** One level of a texture. Its sizes are half those of the level before, rounded up. */
@@ -71,6 +107,8 @@ export interface TileUpload<Data = unknown> extends Tile {
   readonly slot: number;
   /** What `loadTile` gave, untouched. */
   readonly data: Data;
+  /** With the coarsest tile of a source that has `loadTail`: what that gave, for each layer that has it. */
+  readonly tails?: readonly (readonly TailLevel[] | undefined)[];
 }
 
 /** A rectangle of one level of a texture's indirection table, which has an entry for each tile and starts as zeros. */
@@ -102,7 +140,7 @@ export interface FrameUpdate<Data = unknown> {
 
 /** The first four figures describe the present. The others are totals since the cache was made. */
 export interface TileCacheStats {
-  /** The tiles of the view at the last update, with their ancestors and each texture's coarsest tile. */
+  /** The tiles of the view at the last update, with their ancestors and each texture's coarsest tile, less any `NO_TILE`. */
   wantedTiles: number;
   /** Those of them that it found absent or invalidated, and did not upload. 0 means that the view is complete. */
   missingTiles: number;

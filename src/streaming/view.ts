@@ -2,21 +2,27 @@
 import { IdSet } from "./id-set.js";
 import type { Kernels } from "./kernels/kernels.js";
 import { Area, Filter } from "./kernels/layout.js";
-import { levelOfTile, MAX_LEVEL_COUNT, parentOfTile } from "./pyramid.js";
-import type { RangeList } from "./range-list.js";
+import { columnOfTile, levelOfTile, MAX_LEVEL_COUNT, parentOfTile, rowOfTile, tileAt } from "./pyramid.js";
 import type { Residency } from "./residency.js";
-import type { TextureState } from "./state.js";
+import type { CacheState, TextureState } from "./state.js";
 
-/** A tile's rank is its level, except that the last level of any texture outranks all others. */
-export const PINNED_RANK = MAX_LEVEL_COUNT;
-const NO_RANK = -1;
+/** A tile's rank is its level, with these exceptions. */
+export const enum Rank {
+  /** An id that names no tile, or a coarsest tile that is settled. The view leaves it out. */
+  None = -1,
+  /** The coarsest tile of any texture, which outranks all others. */
+  Pinned = MAX_LEVEL_COUNT,
+  /** A tile that its source does not have. The view only remembers it, in case it is invalidated. */
+  Blank = Pinned + 1,
+  Count = Blank + 1,
+}
 
 export class View {
   /** The wanted tiles at the last survey, by ascending rank. Those of rank r go from `rankStarts[r]` to the next. */
   ids = new Int32Array(0);
   /** The slot of each, or -1. */
   slots = new Int32Array(0);
-  readonly rankStarts = new Int32Array(PINNED_RANK + 2);
+  readonly rankStarts = new Int32Array(Rank.Count + 1);
   readonly #kernels: Kernels;
   readonly #wanted = new IdSet();
   /** After a survey the same tiles stay wanted, until the next frame names its own. */
@@ -28,8 +34,9 @@ export class View {
     this.#kernels = kernels;
   }
 
+  /** Without blank tiles and settled coarsest ones. */
   get tileCount(): number {
-    return this.rankStarts[PINNED_RANK + 1];
+    return this.rankStarts[Rank.Blank];
   }
 
   add(id: number): void {
@@ -47,26 +54,30 @@ export class View {
     }
   }
 
-  /** Adds ancestors and each texture's last level, leaves out ids that name nothing, and looks the rest up. */
-  survey(textures: RangeList<TextureState>, residency: Residency): void {
+  /** Adds the tiles that the named ones imply and the coarsest tiles that are awaited, ranks all, and finds their slots. */
+  survey({ textures, coarsestTiles, residency }: CacheState): void {
     const wanted = this.#wanted;
-    if (this.#isSurveyed && wanted.size > this.tileCount) this.#dropStrayIds();
+    if (this.#isSurveyed && wanted.size > this.rankStarts[Rank.Count]) this.#dropStrayIds();
     const counts = this.rankStarts.fill(0);
-    for (const { firstId, tileCount } of textures.owners) wanted.add(firstId + tileCount - 1);
+    for (const { firstId, tileCount } of coarsestTiles.awaited) wanted.add(firstId + tileCount - 1);
     this.#isSurveyed = true;
     for (let index = 0; index < wanted.size; index++) {
       if (index === this.ids.length) this.#grow(wanted.ids.length);
       const id = wanted.ids[index];
       const texture = textures.ownerAt(id);
-      let rank = NO_RANK;
-      if (texture) {
-        const tile = id - texture.firstId;
-        rank = tile === texture.tileCount - 1 ? PINNED_RANK : levelOfTile(texture.levels, tile);
-        if (rank !== PINNED_RANK) wanted.add(texture.firstId + parentOfTile(texture.levels, rank, tile));
-        this.#unsortedSlots[index] = residency.slotOf(texture, tile);
-        counts[rank]++;
-      }
+      this.#unsortedRanks[index] = Rank.None;
+      if (!texture) continue;
+      const tile = id - texture.firstId;
+      let rank: number = Rank.Pinned;
+      if (tile < texture.tileCount - 1) {
+        rank = levelOfTile(texture.levels, tile);
+        if (rank < texture.levels.length - 2) wanted.add(texture.firstId + parentOfTile(texture.levels, rank, tile));
+        if (texture.needsOppositeTiles) this.#addOppositeTiles(texture, rank, tile);
+        if (texture.blankTiles?.has(tile)) rank = Rank.Blank;
+      } else if (!coarsestTiles.awaited.has(texture)) continue;
       this.#unsortedRanks[index] = rank;
+      this.#unsortedSlots[index] = residency.slotOf(texture, tile);
+      counts[rank]++;
     }
     this.#sortByRank();
   }
@@ -74,7 +85,7 @@ export class View {
   /** Leaves the slots in the order of eviction: free, then unwanted by age, then wanted from fine to coarse. */
   touchSlots(residency: Residency): void {
     const { slots } = this;
-    for (let index = 0, end = this.rankStarts[PINNED_RANK]; index < end; index++)
+    for (let index = 0, end = this.rankStarts[Rank.Pinned]; index < end; index++)
       if (slots[index] >= 0) residency.touch(slots[index]);
   }
 
@@ -84,10 +95,21 @@ export class View {
     return this.#wanted;
   }
 
+  /** A tile at an edge that repeats is filtered together with the one at the opposite edge. */
+  #addOppositeTiles({ firstId, levels, wrap }: TextureState, level: number, tile: number): void {
+    const grid = levels[level];
+    const x = columnOfTile(grid, tile);
+    const y = rowOfTile(grid, tile);
+    const lastX = grid.columns - 1;
+    const lastY = grid.rows - 1;
+    if (wrap[0] === "repeat" && (x === 0 || x === lastX)) this.#wanted.add(firstId + tileAt(grid, lastX - x, y));
+    if (wrap[1] === "repeat" && (y === 0 || y === lastY)) this.#wanted.add(firstId + tileAt(grid, x, lastY - y));
+  }
+
   /** While no frame names its own tiles, those of destroyed textures would pile up. */
   #dropStrayIds(): void {
     this.#wanted.clear();
-    for (let index = 0; index < this.tileCount; index++) this.#wanted.add(this.ids[index]);
+    for (let index = 0; index < this.rankStarts[Rank.Count]; index++) this.#wanted.add(this.ids[index]);
   }
 
   /** A counting sort, which turns the counts in `rankStarts` into starts. */
@@ -96,7 +118,7 @@ export class View {
     for (let rank = 1; rank < rankStarts.length; rank++) rankStarts[rank] += rankStarts[rank - 1];
     for (let index = this.#wanted.size - 1; index >= 0; index--) {
       const rank = this.#unsortedRanks[index];
-      if (rank === NO_RANK) continue;
+      if (rank === Rank.None) continue;
       const sorted = --rankStarts[rank];
       ids[sorted] = this.#wanted.ids[index];
       slots[sorted] = this.#unsortedSlots[index];

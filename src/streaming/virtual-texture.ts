@@ -1,7 +1,8 @@
 import { levelOfTile, parentOfTile, readTile } from "./pyramid.js";
+import type { SourceTraits } from "./read-source.js";
 import { type CacheState, failDestroyed, type TextureState } from "./state.js";
 import type { TileCache } from "./tile-cache.js";
-import type { TextureLevel } from "./types.js";
+import type { TextureLevel, WrapMode } from "./types.js";
 
 /** A texture of which only the tiles in view are resident, from `cache.createTexture`. `x` and `y` count tiles. */
 export class VirtualTexture {
@@ -17,6 +18,8 @@ export class VirtualTexture {
   readonly levels: readonly TextureLevel[];
   /** For shaders: a tile's feedback id is `firstFeedbackId + firstTile + y * columns + x`, with its level's figures. */
   readonly firstFeedbackId: number;
+  /** What it shows outside 0 to 1, along u and along v. */
+  readonly wrap: readonly [u: WrapMode, v: WrapMode];
   readonly #cache: CacheState;
   readonly #state: TextureState;
 
@@ -28,6 +31,7 @@ export class VirtualTexture {
     this.levelCount = state.levels.length;
     this.levels = Object.freeze([...state.levels]);
     this.firstFeedbackId = state.firstId;
+    this.wrap = state.wrap;
     this.#cache = cache;
     this.#state = state;
   }
@@ -35,6 +39,11 @@ export class VirtualTexture {
   /** Whether it or its cache has been destroyed. */
   get isDestroyed(): boolean {
     return this.#state.isDestroyed;
+  }
+
+  /** @internal */
+  get source(): SourceTraits {
+    return this.#state.source;
   }
 
   /** Adds a tile, and so its ancestors, to what this frame wants. */
@@ -65,11 +74,14 @@ export class VirtualTexture {
   invalidate(level: number, x: number, y: number): void;
   invalidate(...named: unknown[]): void {
     const texture = this.#live();
-    const { residency, loader } = this.#cache;
+    const { residency, loader, coarsestTiles } = this.#cache;
     const isWhole = named.length === 0;
     const tile = isWhole ? 0 : this.#readTile(named[0], named[1], named[2]);
     for (const slot of isWhole ? residency.slotsOf(texture) : [residency.slotOf(texture, tile)])
       if (slot >= 0) residency.staleFlags[slot] = 1;
+    if (isWhole) texture.blankTiles = null;
+    else texture.blankTiles?.delete(tile);
+    if (isWhole || tile === texture.tileCount - 1) coarsestTiles.await(texture);
     loader.forget(texture.firstId + tile, isWhole ? texture.tileCount : 1);
   }
 
@@ -77,11 +89,13 @@ export class VirtualTexture {
   destroy(): void {
     const texture = this.#state;
     if (texture.isDestroyed) return;
-    const { residency, tables, textures, loader } = this.#cache;
+    const { residency, tables, textures, coarsestTiles, loader } = this.#cache;
     residency.destroyBuffer(texture);
     tables.free(texture.table);
     textures.remove(texture.firstId);
+    coarsestTiles.forget(texture);
     texture.isDestroyed = true;
+    loader.adapter?.textureDestroyed(this);
     loader.forget(texture.firstId, texture.tileCount);
   }
 

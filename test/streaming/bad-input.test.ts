@@ -3,13 +3,22 @@
 import { ValidationError } from "miptail";
 import * as streaming from "miptail/streaming";
 import { afterEach, expect, it, vi } from "vitest";
-import { allowing, badValuesFor, optional, plain, replaced, slotsOf, wide } from "../bad-input/slots.js";
+import { allowing, badValuesFor, nullable, optional, plain, replaced, slotsOf, wide } from "../bad-input/slots.js";
 import { expectViolation } from "../support/engines.js";
 import { describeCaches, loadAtOnce, squareTexture } from "./support.js";
 
 const budget = (value) => allowing(wide(value), "infinity", "unsafe");
 const LAYOUT = { tileSize: 16, border: 1 };
 const TILE = { level: 1, x: 1, y: 0 };
+const SOURCE = {
+  width: 300,
+  height: 200,
+  loadTile: loadAtOnce,
+  tileFormat: "r8unorm",
+  hasIndependentAlpha: true,
+  hasWrappedBorders: true,
+  loadTail: () => [],
+};
 const DESCRIPTOR = '<Image Format="png" Overlap="0" TileSize="16"><Size Height="9" Width="9"/></Image>';
 
 const CALLS = {
@@ -25,11 +34,12 @@ const CALLS = {
         onError() {},
       },
     },
+    layeredSource: { sources: [nullable(SOURCE), nullable(SOURCE)] },
     imageSource: { image: { width: 1, height: 1, data: new Uint8Array(4) }, layout: LAYOUT },
     deepZoomSource: { url: "http://localhost/a.dzi", layout: LAYOUT, init: optional({}) },
   },
   cache: {
-    createTexture: { source: { width: 300, height: 200, loadTile: loadAtOnce } },
+    createTexture: { source: SOURCE, options: optional({ wrap: ["repeat", "clamp"] }) },
     addFeedback: { ids: Uint32Array.of(1) },
     update: { options: optional({ maxUploads: budget(1) }) },
     reset: {},
@@ -69,7 +79,9 @@ describeCaches("a sweep of bad input", (makeCache) => {
     const members = Object.getOwnPropertyDescriptors(
       owner === "streaming" ? { ...target } : Object.getPrototypeOf(target),
     );
-    const names = Object.keys(members).filter((name) => members[name].value && name !== "constructor");
+    const names = Object.keys(members).filter(
+      (name) => typeof members[name].value === "function" && name !== "constructor",
+    );
     expect(names.sort()).toEqual(Object.keys(CALLS[owner]).sort());
   });
 
