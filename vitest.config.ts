@@ -14,7 +14,13 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    exclude: ["test/browser/**", "test/package/**", ...(mode === "built" ? ["test/docs/**", "test/structure/**"] : [])],
+    exclude: [
+      "test/browser/**",
+      "test/package/**",
+      "test/validation/thrown/**",
+      ...(mode === "built" ? ["test/docs/**", "test/structure/**"] : []),
+    ],
+    setupFiles: "test/support/thrown-ids.ts",
     // Node loads the built code itself, without the wrapper that slows the source down.
     server: { deps: { external: [/\/dist\/[^/]+\.js$/] } },
     isolate: false,

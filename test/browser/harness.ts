@@ -5,6 +5,7 @@ import type { AddressInfo } from "node:net";
 import { delimiter, join } from "node:path";
 import { build } from "esbuild";
 import { type Browser, chromium, type Page } from "playwright-core";
+import { noteIdsThrownIn } from "../support/thrown-ids.js";
 
 /** WebGL2 and WebGPU in software, so that results do not depend on the machine's GPU. */
 const SOFTWARE_GPU_FLAGS = [
@@ -94,6 +95,7 @@ export async function openPage(
     const isAdvice = message.text().includes("GL Driver Message (OpenGL, Performance");
     if (["error", "warning"].includes(message.type()) && !isAdvice) problems.push(message.text());
   });
+  await noteIdsThrownIn(page);
   await page.goto(url);
   return { page, problems };
 }

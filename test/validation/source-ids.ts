@@ -1,0 +1,25 @@
+// The rule ids that stand in the source.
+import { readdirSync, readFileSync } from "node:fs";
+import { structTypes } from "../../src/validation/struct-reader.js";
+
+export const ID = "(?:VUID|MIPTAIL)-[\\w-]*\\w";
+
+/** The ids that are whole string literals in code, and not in a comment. */
+export function literalsIn(text) {
+  const code = text.replace(/^\s*\/\*[\s\S]*?\*\/|(^|\s)\/\/.*/gm, "");
+  return [...code.matchAll(new RegExp(`"(${ID})"`, "g"))].map((match) => match[1]);
+}
+
+export const missingFrom = (have, wanted) => [...new Set(wanted)].filter((id) => !have.includes(id)).sort();
+
+export const SOURCES = readdirSync("src", { recursive: true })
+  .map((name) => `src/${name.replaceAll("\\", "/")}`)
+  .filter((path) => path.endsWith(".ts") && !path.includes(".generated."))
+  .map((path) => ({ path, text: readFileSync(path, "utf8") }));
+
+const STRUCT_IDS = Object.entries(structTypes()).flatMap(([name, [, ...chainable]]) =>
+  ["sType-sType", "pNext-pNext", ...(chainable.length > 0 ? ["sType-unique"] : [])].map((end) => `VUID-${name}-${end}`),
+);
+
+/** Every id that the product can throw. */
+export const SOURCE_IDS = [...SOURCES.flatMap(({ text }) => literalsIn(text)), ...STRUCT_IDS];
