@@ -56,7 +56,7 @@ export function readSizeOrWhole(value: unknown, path: string): number {
   return value === VK_WHOLE_SIZE ? Number.POSITIVE_INFINITY : readSize(value, path);
 }
 
-/** An offset for a lookup: any number or bigint, except a fraction inside the resource. */
+/** An offset for a lookup. One outside the resource is no error, whatever it is, but one inside must be whole. */
 export function readProbe(value: unknown, path: string, sizeBytes: number): number {
   if (typeof value === "bigint") return Number(value);
   const isBad = typeof value !== "number" || (value >= 0 && value < sizeBytes && Math.floor(value) !== value);
@@ -81,6 +81,14 @@ export function readFlags(value: unknown, path: string, knownBits: number, vuid:
   if ((flags & ~knownBits) !== 0)
     fail(vuid, path, hex(flags), knownBits ? `only the bits of ${hex(knownBits).text} are known` : "it must be 0");
   return flags;
+}
+
+/** For a `VkFlags64`. No known bit is past 2^53, so the result is exact. */
+export function readFlags64(value: unknown, path: string, knownBits: number, vuid: RuleId): number {
+  const flags = readUint64(isInt32(value) ? value >>> 0 : value, path);
+  if ((flags & ~BigInt(knownBits)) !== 0n)
+    fail(vuid, path, hex(flags), `only the bits of ${hex(BigInt(knownBits)).text} are known`);
+  return Number(flags);
 }
 
 /** For an enum whose values are 0 to `last`. */
@@ -111,10 +119,16 @@ export function failTooMany(path: string, count: unknown): never {
   fail("MIPTAIL-list-length", path, count, `a list or a batch holds at most ${MAX_LIST_LENGTH} elements`);
 }
 
-export function readList(value: unknown, path: string, vuid: RuleId): ArrayLike<unknown> {
+/** A plain or typed array of any length. */
+export function readArray(value: unknown, path: string, vuid: RuleId): ArrayLike<unknown> {
   if (!Array.isArray(value) && !typedArrayName(value)?.endsWith("Array"))
     fail(vuid, path, value, "it must be an array");
-  const list = value as ArrayLike<unknown>;
+  return value as ArrayLike<unknown>;
+}
+
+/** An array of which every element is used. */
+export function readList(value: unknown, path: string, vuid: RuleId): ArrayLike<unknown> {
+  const list = readArray(value, path, vuid);
   if (list.length > MAX_LIST_LENGTH) failTooMany(`${path}.length`, list.length);
   return list;
 }

@@ -53,7 +53,7 @@ export class VulkanError extends Error {
   }
 }
 
-/** Stands in a message for a value that is better told than printed. */
+/** Takes the place of a value in a message, with words such as "destroyed". */
 export class Described {
   readonly text: string;
 
@@ -62,7 +62,7 @@ export class Described {
   }
 }
 
-/** Calls none of the value's own code. */
+/** Prints a value without calling its `toString` or its getters, which could throw or change the device. */
 function show(value: unknown): string {
   if (value instanceof Described) return value.text;
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
@@ -87,8 +87,13 @@ export function fail(vuid: RuleId, path: string, value: unknown, need: string): 
   throw violation(vuid, path, value, need);
 }
 
-export function hex(bits: number): Described {
-  return new Described(`0x${(bits >>> 0).toString(16)}`);
+/** For what Vulkan allows and miptail does not model. No rule of Vulkan's is broken, so none is named. */
+export function failUnsupported(path: string, value: unknown, what: string): never {
+  fail("MIPTAIL-not-supported", path, value, `${what} is not supported by miptail`);
+}
+
+export function hex(bits: number | bigint): Described {
+  return new Described(`0x${(typeof bits === "bigint" ? bits : bits >>> 0).toString(16)}`);
 }
 
 export function outOfDeviceMemory(reason: string): VulkanError {

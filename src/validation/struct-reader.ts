@@ -1,53 +1,27 @@
 // Reads the caller's structs into plain values. Each member is read once, so a getter cannot change its answer.
-import * as vk from "../vulkan/constants.js";
-import { failType, mapList, readFlags, readInt32, readList, readSize, readUint32 } from "./arguments.js";
-import { Described, fail, type RuleId } from "./errors.js";
+import { type ChainRules, chainRules, type StructName, StructureType } from "../vulkan/chains.js";
+import {
+  failTooMany,
+  failType,
+  isUint32,
+  MAX_LIST_LENGTH,
+  mapList,
+  readArray,
+  readFlags,
+  readInt32,
+  readList,
+  readSize,
+  readUint32,
+} from "./arguments.js";
+import { Described, fail, failUnsupported, type RuleId } from "./errors.js";
 
-/** The structs that have an `sType`, and the ones that may be chained to each. They give the implicit ids their names. */
-export function structTypes() {
-  return {
-    VkMemoryAllocateInfo: [
-      vk.VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO,
-      vk.VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
-      vk.VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT,
-    ],
-    VkBindSparseInfo: [
-      vk.VK_STRUCTURE_TYPE_BIND_SPARSE_INFO,
-      vk.VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO,
-      vk.VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-    ],
-    VkBindBufferMemoryInfo: [
-      vk.VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_INFO,
-      vk.VK_STRUCTURE_TYPE_BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO,
-    ],
-    VkBindImageMemoryInfo: [
-      vk.VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO,
-      vk.VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO,
-    ],
-    VkSemaphoreCreateInfo: [
-      vk.VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO,
-      vk.VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO,
-    ],
-    VkFenceCreateInfo: [vk.VK_STRUCTURE_TYPE_FENCE_CREATE_INFO],
-    VkBufferCreateInfo: [vk.VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO],
-    VkImageCreateInfo: [vk.VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO],
-    VkSemaphoreWaitInfo: [vk.VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO],
-    VkSemaphoreSignalInfo: [vk.VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO],
-    VkPhysicalDeviceSparseImageFormatInfo2: [vk.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2],
-    VkBufferMemoryRequirementsInfo2: [vk.VK_STRUCTURE_TYPE_BUFFER_MEMORY_REQUIREMENTS_INFO_2],
-    VkImageMemoryRequirementsInfo2: [vk.VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2],
-    VkImageSparseMemoryRequirementsInfo2: [vk.VK_STRUCTURE_TYPE_IMAGE_SPARSE_MEMORY_REQUIREMENTS_INFO_2],
-    VkDeviceBufferMemoryRequirements: [vk.VK_STRUCTURE_TYPE_DEVICE_BUFFER_MEMORY_REQUIREMENTS],
-    VkDeviceImageMemoryRequirements: [vk.VK_STRUCTURE_TYPE_DEVICE_IMAGE_MEMORY_REQUIREMENTS],
-  } as const satisfies Record<string, readonly [sType: number, ...chainable: number[]]>;
-}
-
-export type StructName = keyof ReturnType<typeof structTypes>;
 export type Members = Readonly<Record<string, unknown>>;
 
 const NO_MEMBERS: Members = {};
 const NO_ELEMENTS: readonly unknown[] = [];
-let types: ReturnType<typeof structTypes> | undefined;
+/** One type of struct may repeat in a chain, so a cycle need not break the rule against repeats. This ends it. */
+const MAX_CHAIN_LENGTH = 64;
+let rulesByName: Record<StructName, ChainRules> | undefined;
 
 export function isStruct(value: unknown): value is Members {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -59,6 +33,8 @@ export class StructReader {
   #chain: Map<unknown, StructReader> | undefined;
   /** The members that `size` has rounded, as they were given. */
   #unrounded: Map<string, unknown> | undefined;
+  /** The lists that their counts cut short, with the names of those counts. */
+  #cutLists: Map<string, string> | undefined;
 
   /** `vuid` is the rule that asks for a struct here. */
   constructor(value: unknown, path: string, vuid: RuleId = "MIPTAIL-argument-type") {
@@ -66,28 +42,21 @@ export class StructReader {
     this.members = isStruct(value) ? value : fail(vuid, path, value, "it must be a struct");
   }
 
-  /** Checks `sType` and walks the `pNext` chain. A cycle repeats an `sType`, so the walk ends. */
+  /** Checks `sType`, and walks the `pNext` chain so that `chained` can find its structs. */
   typed(name: StructName): this {
-    types ??= structTypes();
-    const [ownType, ...chainable]: readonly unknown[] = types[name];
+    rulesByName ??= chainRules();
+    const rules = rulesByName[name];
     const sType = this.members.sType;
-    if (sType !== undefined && sType !== ownType)
-      this.fail(`VUID-${name}-sType-sType`, "sType", sType, `that of ${name} is ${ownType}`);
+    if (sType !== undefined && sType !== rules.sType)
+      this.fail(`VUID-${name}-sType-sType`, "sType", sType, `that of ${name} is ${rules.sType}`);
     let path = this.path;
-    for (let next = this.members.pNext; next !== undefined && next !== null; ) {
+    for (let next = this.members.pNext, length = 0; next !== undefined && next !== null; length++) {
       path += ".pNext";
       const link: StructReader = new StructReader(next, path, `VUID-${name}-pNext-pNext`);
-      const linkType = link.members.sType;
-      if (!chainable.includes(linkType)) {
-        link.fail(
-          `VUID-${name}-pNext-pNext`,
-          "sType",
-          linkType,
-          `${name} takes ${chainable.join(" or ") || "no struct"} in its chain`,
-        );
-      }
+      const linkType = link.#readLinkType(name, rules);
+      const mayRepeat = linkType === StructureType.ExportMetalObjectCreateInfoEXT && length < MAX_CHAIN_LENGTH;
       this.#chain ??= new Map();
-      if (this.#chain.has(linkType))
+      if (this.#chain.has(linkType) && !mayRepeat)
         link.fail(`VUID-${name}-sType-unique`, "sType", linkType, "a chain holds each type once");
       this.#chain.set(linkType, link);
       next = link.members.pNext;
@@ -95,11 +64,23 @@ export class StructReader {
     return this;
   }
 
-  /** Refuses members that are not listed, as options do. */
-  only(names: readonly string[]): this {
+  #readLinkType(name: StructName, { accepted, unsupported }: ChainRules): number {
+    const sType = this.members.sType as number;
+    if (accepted?.includes(sType)) return sType;
+    const switchName = isUint32(sType) ? unsupported?.[sType] : undefined;
+    if (switchName === undefined)
+      this.fail(`VUID-${name}-pNext-pNext`, "sType", sType, `Vulkan allows no such struct in the chain of ${name}`);
+    if (switchName === null || this.members[switchName])
+      failUnsupported(this.pathOf("sType"), sType, "what this struct asks for");
+    return sType;
+  }
+
+  /** Refuses a member that is in neither list, as options do. The message offers only `names`. */
+  only(names: readonly string[], ignoredNames: readonly string[] = []): this {
     for (const name of Object.keys(this.members)) {
-      if (!names.includes(name))
-        this.fail("MIPTAIL-unknown-option", name, new Described("given"), `the options are ${names.join(", ")}`);
+      if (names.includes(name) || ignoredNames.includes(name)) continue;
+      const others = ignoredNames.length > 0 ? ", and the other members of Vulkan's struct" : "";
+      this.fail("MIPTAIL-unknown-option", name, new Described("given"), `the options are ${names.join(", ")}${others}`);
     }
     return this;
   }
@@ -157,14 +138,31 @@ export class StructReader {
       : failType(this.pathOf(name), value, "a function");
   }
 
-  /** An omitted array is empty. A count that is given must be its length. */
+  /** As in C, a count says how much of its array is used. Without one all is, and an omitted array is empty. */
   list(name: string, countName: string, vuid: RuleId): ArrayLike<unknown> {
-    const value = this.members[name];
-    const list = value === undefined || value === null ? NO_ELEMENTS : readList(value, this.pathOf(name), vuid);
+    const value = this.members[name] ?? NO_ELEMENTS;
     const count = this.members[countName];
-    if (count !== undefined && count !== list.length)
-      this.fail(vuid, countName, count, `${name} has ${list.length} elements`);
-    return list;
+    if (value === NO_ELEMENTS && (count === undefined || count === 0)) return NO_ELEMENTS;
+    const path = this.pathOf(name);
+    if (count === undefined) return readList(value, path, vuid);
+    const array = readArray(value, path, vuid);
+    if (count === array.length) return readList(array, path, vuid);
+    if (!isUint32(count) || count > array.length)
+      this.fail(vuid, countName, count, `${name} has ${array.length} elements`);
+    if (count > MAX_LIST_LENGTH) failTooMany(this.pathOf(countName), count);
+    this.#cutLists ??= new Map();
+    this.#cutLists.set(name, countName);
+    return Array.prototype.slice.call(array, 0, count);
+  }
+
+  /** For errors about the length of a list that has been read: its count if that cut it short, else `<name>.length`. */
+  lengthOf(name: string): string {
+    return this.#cutLists?.get(name) ?? `${name}.length`;
+  }
+
+  /** For a list that has been read, and that Vulkan forbids to be empty. */
+  requireElements(name: string, list: ArrayLike<unknown>, vuid: RuleId): void {
+    if (list.length === 0) this.fail(vuid, this.lengthOf(name), 0, "there must be at least one element");
   }
 
   each<T>(

@@ -1,4 +1,4 @@
-// The core values of VkFormat.
+// The values of VkFormat in Vulkan 1.0.
 
 /** `VkFormat` */
 export const VK_FORMAT_UNDEFINED = 0;

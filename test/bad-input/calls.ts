@@ -91,6 +91,18 @@ function sparseInfo(w) {
   };
 }
 
+const submitInfo = (w) => ({
+  sType: 4,
+  pNext: { sType: 1000207003, pWaitSemaphoreValues: [wide(10)], pSignalSemaphoreValues: [wide(11)] },
+  waitSemaphoreCount: 1,
+  pWaitSemaphores: [w.timeline],
+  pWaitDstStageMask: [1],
+  commandBufferCount: 0,
+  pCommandBuffers: [],
+  signalSemaphoreCount: 1,
+  pSignalSemaphores: [w.timeline],
+});
+
 /** A lookup that has no one answer outside the resource says `undefined`. */
 const RESOURCE = {
   isResident: () => ({ offset: probe(0, false), deviceIndex }),
@@ -177,7 +189,8 @@ export const CALLS = {
   },
   device: DEVICE,
   queue: {
-    bindSparse: (w) => ({ pBindInfo: [sparseInfo(w)], fence: nullable(w.fence) }),
+    bindSparse: (w) => ({ pBindInfo: allowing([sparseInfo(w)], "null"), fence: nullable(w.fence) }),
+    submit: (w) => ({ pSubmits: allowing([submitInfo(w)], "null"), fence: nullable(w.fence) }),
     waitIdle: none,
   },
   buffer: {

@@ -85,8 +85,8 @@ describeEngines("restoreDevice", (makeDevice, engine) => {
   });
 
   it("refuses a newer state", () => {
-    const error = expectViolation(restore(sealed(bodyOf(tokensOf()), 2)), "MIPTAIL-saved-state-version", "bytes");
-    expect(error.message).toMatch(/version 2.*newer/);
+    const error = expectViolation(restore(sealed(bodyOf(tokensOf()), 3)), "MIPTAIL-saved-state-version", "bytes");
+    expect(error.message).toMatch(/version 3.*newer/);
   });
 
   it.each(INCONSISTENT)("refuses %s, before it asks for RAM", (_, changes, cause) => {

@@ -1,6 +1,6 @@
 // The rule ids that stand in the source.
 import { readdirSync, readFileSync } from "node:fs";
-import { structTypes } from "../../src/validation/struct-reader.js";
+import { chainRules } from "../../src/vulkan/chains.js";
 
 export const ID = "(?:VUID|MIPTAIL)-[\\w-]*\\w";
 
@@ -17,8 +17,8 @@ export const SOURCES = readdirSync("src", { recursive: true })
   .filter((path) => path.endsWith(".ts") && !path.includes(".generated."))
   .map((path) => ({ path, text: readFileSync(path, "utf8") }));
 
-const STRUCT_IDS = Object.entries(structTypes()).flatMap(([name, [, ...chainable]]) =>
-  ["sType-sType", "pNext-pNext", ...(chainable.length > 0 ? ["sType-unique"] : [])].map((end) => `VUID-${name}-${end}`),
+const STRUCT_IDS = Object.entries(chainRules()).flatMap(([name, { accepted }]) =>
+  ["sType-sType", "pNext-pNext", ...(accepted ? ["sType-unique"] : [])].map((end) => `VUID-${name}-${end}`),
 );
 
 /** Every id that the product can throw. */

@@ -2,7 +2,8 @@ import { readUint32 } from "../../validation/arguments.js";
 import { readBufferInfo } from "../../validation/buffer-info.js";
 import { fail, type RuleId } from "../../validation/errors.js";
 import { FORMAT_QUERY_2_IDS, FORMAT_QUERY_IDS, readFormatQuery, readImageInfo } from "../../validation/image-info.js";
-import { type StructName, StructReader } from "../../validation/struct-reader.js";
+import { StructReader } from "../../validation/struct-reader.js";
+import type { StructName } from "../../vulkan/chains.js";
 import { VK_STRUCTURE_TYPE_SPARSE_IMAGE_FORMAT_PROPERTIES_2 } from "../../vulkan/constants.js";
 import type {
   VkDeviceBufferMemoryRequirements,

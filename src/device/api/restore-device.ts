@@ -40,11 +40,15 @@ function blamingBytes<Result>(read: () => Result): Result {
   }
 }
 
-function checkBody(reader: ByteReader, device: DeviceState): { tables: ByteReader; contents: SavedContents } {
+function checkBody(
+  reader: ByteReader,
+  device: DeviceState,
+  version: number,
+): { tables: ByteReader; contents: SavedContents } {
   readObjects(reader, device);
   const tables = reader.fork();
   checkTables(reader, device);
-  readBatches(reader, device);
+  readBatches(reader, device, version);
   const contents = readContents(reader, device);
   reader.requireEnd();
   // Last, since planning a large region takes scratch memory.
@@ -83,13 +87,13 @@ export function restoreDevice(bytes: Uint8Array, options: RestoreDeviceOptions =
   readBytes(bytes, "bytes");
   const hostOptions = new StructReader(options, "options").only([...HOST_OPTION_NAMES, "hostMemory"]);
   const hostMemory = hostOptions.callback<RestoreDeviceOptions["hostMemory"]>("hostMemory");
-  const reader = unseal(bytes);
+  const [reader, version] = unseal(bytes);
   const length = bytes.length;
   const device = createDeviceState(
     blamingBytes(() => readOptions(reader)),
     hostOptions,
   );
-  const { tables, contents } = blamingBytes(() => checkBody(reader, device));
+  const { tables, contents } = blamingBytes(() => checkBody(reader, device, version));
 
   const hostArrays = importHostMemory(device, hostMemory, contents !== null);
   if (bytes.length < length)

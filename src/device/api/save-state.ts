@@ -7,6 +7,7 @@ import { seal } from "../saved-state/envelope.js";
 import { writeObjects } from "../saved-state/objects.js";
 import { writeOptions } from "../saved-state/options.js";
 import { writeTables } from "../saved-state/tables.js";
+import { versionFor } from "../saved-state/version.js";
 import { assertDeviceLive } from "../state/guards.js";
 import { Device } from "./device.js";
 
@@ -24,12 +25,13 @@ export function saveState(device: Device, options: SaveStateOptions = {}): Uint8
   const state = Device.stateOf(device) ?? failType("device", device, "a device");
   const hasContents = new StructReader(options, "options").only(["contents"]).read("contents", true, readBoolean);
   assertDeviceLive(state);
+  const version = versionFor(state);
   return withHostMemory(() =>
-    seal((writer) => {
+    seal(version, (writer) => {
       writeOptions(writer, state.config);
       writeObjects(writer, state);
       writeTables(writer, state);
-      writeBatches(writer, state);
+      writeBatches(writer, state, version);
       writeContents(writer, state, hasContents);
     }),
   );

@@ -1,6 +1,7 @@
 // The public structs that name objects. An omitted member is zero, null or empty unless its comment says otherwise.
 import type {
   Extensible,
+  Uint32Values,
   VkBindBufferMemoryDeviceGroupInfo,
   VkBindImageMemoryDeviceGroupInfo,
   VkDeviceGroupBindSparseInfo,
@@ -74,6 +75,19 @@ export interface VkBindSparseInfo extends Extensible<VkDeviceGroupBindSparseInfo
   pImageBinds?: readonly VkSparseImageMemoryBindInfo[] | null;
   /** Beyond Vulkan: recorded binds, which come after those of the structs. */
   batch?: BindBatch | null;
+  signalSemaphoreCount?: number;
+  pSignalSemaphores?: readonly Semaphore[] | null;
+}
+
+/** One batch of `queue.submit`: it waits and signals. */
+export interface VkSubmitInfo extends Extensible<VkTimelineSemaphoreSubmitInfo> {
+  waitSemaphoreCount?: number;
+  pWaitSemaphores?: readonly Semaphore[] | null;
+  /** It is checked if it is given, and has no effect. */
+  pWaitDstStageMask?: Uint32Values | null;
+  /** Command buffers are not supported, so it must be 0. */
+  commandBufferCount?: number;
+  pCommandBuffers?: readonly unknown[] | null;
   signalSemaphoreCount?: number;
   pSignalSemaphores?: readonly Semaphore[] | null;
 }

@@ -11,7 +11,6 @@ import {
   readMask,
   readSize,
   readUint32,
-  requireElements,
 } from "../../validation/arguments.js";
 import { failTooManyRuns } from "../../validation/bind-errors.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
@@ -197,7 +196,7 @@ export function encodeBinds(batch: Batch, info: StructReader, callSize: CallSize
       );
       const binds = bindInfo.list("pBinds", "bindCount", bindsId);
       const bindsPath = bindInfo.pathOf("pBinds");
-      requireElements(binds, bindsPath, noBindsId);
+      bindInfo.requireElements("pBinds", binds, noBindsId);
       bindCount += binds.length;
       if (bindCount > MAX_LIST_LENGTH) failTooMany(info.path, new Described(`${bindCount} binds long or more`));
       callSize.add(binds.length, info.path);

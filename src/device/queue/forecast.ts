@@ -8,13 +8,13 @@ export function badSignal(batch: Batch, index: number, reached: bigint): Validat
   const path = `${batchPath(batch)}.pSignalSemaphores[${index}]`;
   return semaphore.isTimeline
     ? violation(
-        "VUID-VkBindSparseInfo-pSignalSemaphores-03249",
+        batch.call.timelineNotRaised,
         path,
         new Described(`to be set to ${value}`),
         `it must rise above ${reached}, which it reaches first`,
       )
     : violation(
-        "VUID-vkQueueBindSparse-pSignalSemaphores-01115",
+        batch.call.binarySignaled,
         path,
         new Described("signaled when the batch runs"),
         "it must be unsignaled then",

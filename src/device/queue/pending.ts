@@ -34,6 +34,6 @@ export function dequeue(batch: Batch, end: "shift" | "pop"): void {
   });
 }
 
-export function batchPath(batch: Pick<Batch, "index">): string {
-  return `pBindInfo[${batch.index}]`;
+export function batchPath(batch: Pick<Batch, "call" | "index">): string {
+  return `${batch.call.argument}[${batch.index}]`;
 }

@@ -1,64 +1,13 @@
 // Reads a VkBindSparseInfo into a batch.
 import { CommandBuffer } from "../../engine/command-buffer.js";
-import { readUint64 } from "../../validation/arguments.js";
-import { Described } from "../../validation/errors.js";
+import { BIND_SPARSE_CALL } from "../../validation/queue-calls.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import {
-  VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO,
-  VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
-} from "../../vulkan/constants.js";
-import type { ObjectIds } from "../state/guards.js";
-import { semaphoreArgument } from "../state/objects.js";
+import { VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO } from "../../vulkan/constants.js";
 import type { Batch, QueueState, SemaphoreOperation } from "../state/state.js";
 import { CallSize, encodeBinds } from "./encode-binds.js";
 import { batchPath } from "./pending.js";
+import { readOperations } from "./read-operations.js";
 import { checkRecording, type Recording, recordingOf } from "./recording.js";
-
-const SEMAPHORE_LISTS = {
-  wait: {
-    members: ["pWaitSemaphores", "waitSemaphoreCount", "pWaitSemaphoreValues", "waitSemaphoreValueCount"],
-    ids: [
-      "VUID-VkBindSparseInfo-pWaitSemaphores-parameter",
-      "VUID-VkTimelineSemaphoreSubmitInfo-pWaitSemaphoreValues-parameter",
-      "VUID-VkBindSparseInfo-pNext-03247",
-    ],
-  },
-  signal: {
-    members: ["pSignalSemaphores", "signalSemaphoreCount", "pSignalSemaphoreValues", "signalSemaphoreValueCount"],
-    ids: [
-      "VUID-VkBindSparseInfo-pSignalSemaphores-parameter",
-      "VUID-VkTimelineSemaphoreSubmitInfo-pSignalSemaphoreValues-parameter",
-      "VUID-VkBindSparseInfo-pNext-03248",
-    ],
-  },
-} as const;
-
-function readOperations({ device }: QueueState, info: StructReader, which: "wait" | "signal"): SemaphoreOperation[] {
-  const [name, countName, valuesName, valueCountName] = SEMAPHORE_LISTS[which].members;
-  const [listId, valuesId, valueCountId] = SEMAPHORE_LISTS[which].ids;
-  const ids: ObjectIds = [listId, "VUID-VkBindSparseInfo-commonparent"];
-  const semaphores = info.each(name, countName, listId, (value, path) => semaphoreArgument(value, path, device, ids));
-  const timelineInfo = info.chained(VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
-  const values = timelineInfo?.each(valuesName, valueCountName, valuesId, readUint64) ?? [];
-  const timelineIndex = semaphores.findIndex((semaphore) => semaphore.isTimeline);
-  if (timelineIndex >= 0) {
-    if (!timelineInfo)
-      info.fail(
-        "VUID-VkBindSparseInfo-pWaitSemaphores-03246",
-        `${name}[${timelineIndex}]`,
-        new Described("a timeline semaphore"),
-        "no VkTimelineSemaphoreSubmitInfo is chained",
-      );
-    if (values.length !== semaphores.length)
-      timelineInfo.fail(
-        valueCountId,
-        `${valuesName}.length`,
-        values.length,
-        `${name} has ${semaphores.length} elements`,
-      );
-  }
-  return semaphores.map((semaphore, index) => ({ semaphore, value: semaphore.isTimeline ? values[index] : 0n }));
-}
 
 function readGroupIndex({ device }: QueueState, group: StructReader | undefined, name: string): number {
   const index = group?.uint32(name) ?? 0;
@@ -90,6 +39,7 @@ export function newBatch(
     memoryDeviceIndex: 0,
     isOrdered: false,
     queue,
+    call: BIND_SPARSE_CALL,
     index,
     waits,
     signals,
@@ -111,10 +61,10 @@ export function readBatch(
   index: number,
   callSize: CallSize = new CallSize(),
 ): [Batch, Recording | undefined] {
-  const info = new StructReader(value, batchPath({ index }), "VUID-vkQueueBindSparse-pBindInfo-parameter").typed(
-    "VkBindSparseInfo",
-  );
-  const batch = newBatch(queue, index, readOperations(queue, info, "wait"), readOperations(queue, info, "signal"));
+  const path = batchPath({ call: BIND_SPARSE_CALL, index });
+  const info = new StructReader(value, path, "VUID-vkQueueBindSparse-pBindInfo-parameter").typed("VkBindSparseInfo");
+  const waits = readOperations(queue.device, BIND_SPARSE_CALL, info, "wait");
+  const batch = newBatch(queue, index, waits, readOperations(queue.device, BIND_SPARSE_CALL, info, "signal"));
   const group = info.chained(VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO);
   batch.resourceDeviceIndex = readGroupIndex(queue, group, "resourceDeviceIndex");
   batch.memoryDeviceIndex = readGroupIndex(queue, group, "memoryDeviceIndex");

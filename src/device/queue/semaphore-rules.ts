@@ -31,14 +31,14 @@ function checkWaits(batch: Batch, forecast: Forecast): void {
   for (const [index, { semaphore, value }] of batch.waits.entries()) {
     const path = `${batchPath(batch)}.pWaitSemaphores[${index}]`;
     if (semaphore.isTimeline) {
-      checkValueDistance(semaphore, value, path, "VUID-VkBindSparseInfo-pWaitSemaphores-03250");
+      checkValueDistance(semaphore, value, path, batch.call.wait.valueDistance);
       continue;
     }
     // A wait that will not run yet has claimed the signal.
     const isClaimed = semaphore.pendingWaitValues.length > (forecast.binaryWaitCounts.get(semaphore) ?? 0);
     if (isClaimed && !hasBlockedWait(batch.queue, semaphore, forecast)) {
       fail(
-        "VUID-vkQueueBindSparse-pWaitSemaphores-01116",
+        batch.call.binaryAwaited,
         path,
         new Described("awaited by another queue"),
         "a binary semaphore serves one wait at a time",
@@ -47,7 +47,7 @@ function checkWaits(batch: Batch, forecast: Forecast): void {
     // Whatever can run has run, so a signal that has not happened depends on one that is not submitted.
     if (isClaimed || consumed.has(semaphore) || forecast.valueOf(semaphore) === 0n) {
       fail(
-        "VUID-vkQueueBindSparse-pWaitSemaphores-03245",
+        batch.call.binaryNeverSignaled,
         path,
         new Described("without a signal to wait for"),
         "a binary wait comes after its signal and all that the signal waits for",
@@ -77,7 +77,7 @@ function checkSignals(batch: Batch, forecast: Forecast): void {
         semaphore,
         value,
         `${batchPath(batch)}.pSignalSemaphores[${index}]`,
-        "VUID-VkBindSparseInfo-pSignalSemaphores-03251",
+        batch.call.signal.valueDistance,
       );
     } else {
       const hasNoWaitBetween =

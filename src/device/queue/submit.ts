@@ -67,7 +67,7 @@ function readBatches(queue: QueueState, infos: unknown): Batch[] {
   const callSize = new CallSize();
   queue.device.commands.wordCount = 0;
   const read = mapList(
-    readList(infos, "pBindInfo", "VUID-vkQueueBindSparse-pBindInfo-parameter"),
+    infos === null ? [] : readList(infos, "pBindInfo", "VUID-vkQueueBindSparse-pBindInfo-parameter"),
     "pBindInfo",
     (info, _, index) => readBatch(queue, info, index, callSize),
   );
@@ -82,7 +82,7 @@ function throwIfNew(violations: Violations): void {
 }
 
 /** Gives the rules that earlier batches break as these release them. */
-function schedule({ device }: QueueState, batches: readonly Batch[]): Violations {
+export function schedule({ device }: QueueState, batches: readonly Batch[]): Violations {
   const forecast = new Forecast(device);
   const enqueued: Batch[] = [];
   let violations: Violations;

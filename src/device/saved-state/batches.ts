@@ -4,6 +4,7 @@ import { Command, Opcode, RangeCommand, RegionCommand, Status } from "../../engi
 import { clearSpans, reservePlanned } from "../../engine/span-list.js";
 import { MAX_LIST_LENGTH } from "../../validation/arguments.js";
 import { outOfTableMemory } from "../../validation/errors.js";
+import { SUBMIT_CALL } from "../../validation/queue-calls.js";
 import * as vk from "../../vulkan/constants.js";
 import { hold } from "../queue/execution.js";
 import { Forecast } from "../queue/forecast.js";
@@ -77,13 +78,18 @@ function writeBinds(writer: ByteWriter, batch: Batch): void {
   });
 }
 
-export function writeBatches(writer: ByteWriter, device: DeviceState): void {
+export function hasWaitingSubmit(device: DeviceState): boolean {
+  return device.queues.flat().some((queue) => batchesOf(queue).some((batch) => batch.call === SUBMIT_CALL));
+}
+
+export function writeBatches(writer: ByteWriter, device: DeviceState, version: number): void {
   const writeOperation = ({ semaphore, value }: SemaphoreOperation): void => {
     writer.number(semaphore.handle);
     if (semaphore.isTimeline) writer.uint64(value);
   };
   for (const queue of device.queues.flat()) {
     writer.list(batchesOf(queue), (batch) => {
+      if (version > 1) writer.numbers(batch.call === SUBMIT_CALL);
       writer.numbers(batch.index, batch.resourceDeviceIndex, batch.memoryDeviceIndex, batch.fence?.handle ?? 0);
       writer.list(batch.waits, writeOperation);
       writer.list(batch.signals, writeOperation);
@@ -192,12 +198,19 @@ function readSavedBatch(reader: ByteReader, queue: QueueState): Batch {
 }
 
 /** Enqueues the batches, but reserves nothing for them. */
-export function readBatches(reader: ByteReader, device: DeviceState): void {
+export function readBatches(reader: ByteReader, device: DeviceState, version: number): void {
   for (const queue of device.queues.flat()) {
     const canBind = device.config.queueFamilies[queue.familyIndex].queueFlags & vk.VK_QUEUE_SPARSE_BINDING_BIT;
     for (let left = reader.count(); left > 0; left--) {
-      reader.require(canBind, "only a queue that can bind has batches");
-      enqueue(readSavedBatch(reader, queue));
+      const isSubmit = version > 1 && reader.boolean();
+      reader.require(canBind || isSubmit, "only a queue that can bind has batches of binds");
+      const batch = readSavedBatch(reader, queue);
+      if (isSubmit) {
+        const { start, end, resourceDeviceIndex, memoryDeviceIndex } = batch;
+        reader.require(end === start && resourceDeviceIndex + memoryDeviceIndex === 0, "submit binds nothing");
+        batch.call = SUBMIT_CALL;
+      }
+      enqueue(batch);
     }
   }
   const forecast = new Forecast(device);

@@ -7,7 +7,7 @@ import { ByteReader, ByteWriter } from "./byte-stream.js";
 import { crc32 } from "./crc32.js";
 
 const MAGIC = "miptail\0";
-const VERSION = 1;
+const NEWEST_VERSION = 2;
 
 const enum Envelope {
   VersionAt = 8,
@@ -17,21 +17,21 @@ const enum Envelope {
   Bytes = BodyAt + ChecksumBytes,
 }
 
-export function seal(writeBody: (writer: ByteWriter) => void): Uint8Array {
+export function seal(version: number, writeBody: (writer: ByteWriter) => void): Uint8Array {
   const writer = new ByteWriter(Envelope.Bytes);
   writeBody(writer);
   const bytes = writer.assemble(Envelope.BodyAt);
   const view = new DataView(bytes.buffer);
   const checksumAt = bytes.length - Envelope.ChecksumBytes;
   for (let at = 0; at < MAGIC.length; at++) bytes[at] = MAGIC.charCodeAt(at);
-  view.setUint32(Envelope.VersionAt, VERSION, true);
+  view.setUint32(Envelope.VersionAt, version, true);
   view.setUint32(Envelope.LengthAt, bytes.length, true);
   view.setUint32(checksumAt, crc32(view, checksumAt), true);
   return bytes;
 }
 
 /** The checksum comes before the version, so that a damaged version does not pass for a newer one. */
-export function unseal(bytes: Uint8Array): ByteReader {
+export function unseal(bytes: Uint8Array): [body: ByteReader, version: number] {
   for (let at = 0; at < Math.min(MAGIC.length, bytes.length); at++) {
     if (bytes[at] === MAGIC.charCodeAt(at)) continue;
     const need = 'a saved state starts with the magic number "miptail\\0"';
@@ -51,9 +51,9 @@ export function unseal(bytes: Uint8Array): ByteReader {
   const [actual, saved] = [crc32(view, checksumAt), view.getUint32(checksumAt, true)];
   if (actual !== saved) failAltered(`its checksum is ${hex(actual).text}`, `it was saved with ${hex(saved).text}`);
   const version = view.getUint32(Envelope.VersionAt, true);
-  if (version !== VERSION) {
-    const need = `this release reads version ${VERSION}${version > VERSION ? ", so it needs a newer miptail" : ""}`;
+  if (version < 1 || version > NEWEST_VERSION) {
+    const need = `this release reads versions 1 to ${NEWEST_VERSION}${version > NEWEST_VERSION ? ", so it needs a newer miptail" : ""}`;
     fail("MIPTAIL-saved-state-version", "bytes", new Described(`of format version ${version}`), need);
   }
-  return new ByteReader(bytes, Envelope.BodyAt, checksumAt);
+  return [new ByteReader(bytes, Envelope.BodyAt, checksumAt), version];
 }

@@ -6,6 +6,7 @@ import type { PlannedSpan } from "../../engine/span-list.js";
 import type { DeviceConfig } from "../../validation/device-config.js";
 import type { ValidationError } from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
+import type { QueueCall } from "../../validation/queue-calls.js";
 import type { AddressSpace } from "./address-space.js";
 import type { ChangedRanges } from "./changed-ranges.js";
 import type { ByValue, Fifo, SortedValues } from "./collections.js";
@@ -154,7 +155,9 @@ export interface QueueState {
 
 export interface Batch extends CommandList {
   readonly queue: QueueState;
-  /** Its place in the call that submitted it. */
+  /** `bindSparse` or `submit`, which names its errors. */
+  call: QueueCall;
+  /** Its place in that call. */
   readonly index: number;
   readonly waits: readonly SemaphoreOperation[];
   readonly signals: readonly SemaphoreOperation[];

@@ -9,10 +9,11 @@ const IMAGE_INFO = { format: RGBA8, extent: { width: 1, height: 1 } };
 const STRUCTS = [
   ["VkMemoryAllocateInfo", 5, "allocateMemory", "pAllocateInfo", () => ({ allocationSize: 1 }), 1000060000],
   ["VkBindSparseInfo", 7, "bindSparse", "pBindInfo[0]", () => ({}), 1000060006],
-  ["VkFenceCreateInfo", 8, "createFence", "pCreateInfo", () => ({})],
+  ["VkSubmitInfo", 4, "submit", "pSubmits[0]", () => ({}), 1000207003],
+  ["VkFenceCreateInfo", 8, "createFence", "pCreateInfo", () => ({}), 1000113000],
   ["VkSemaphoreCreateInfo", 9, "createSemaphore", "pCreateInfo", () => ({}), 1000207002],
-  ["VkBufferCreateInfo", 12, "createBuffer", "pCreateInfo", () => ({ size: 1 })],
-  ["VkImageCreateInfo", 14, "createImage", "pCreateInfo", () => IMAGE_INFO],
+  ["VkBufferCreateInfo", 12, "createBuffer", "pCreateInfo", () => ({ size: 1 }), 1000072000],
+  ["VkImageCreateInfo", 14, "createImage", "pCreateInfo", () => IMAGE_INFO, 1000147000],
   ["VkBindBufferMemoryInfo", 1000157000, "bindBufferMemory2", "pBindInfos[0]", (w) => ({ buffer: w.plainBuffer, memory: w.memory }), 1000060013],
   ["VkBindImageMemoryInfo", 1000157001, "bindImageMemory2", "pBindInfos[0]", (w) => ({ image: w.plainImage, memory: w.memory }), 1000060014],
   ["VkSemaphoreWaitInfo", 1000207004, "waitSemaphores", "pWaitInfo", (w) => ({ pSemaphores: [w.timeline], pValues: [1] })],
@@ -27,8 +28,8 @@ const STRUCTS = [
 ];
 
 export const STRUCT_RULES = STRUCTS.flatMap(([struct, sType, method, path, membersOf, chainable]) => {
-  const isSubmit = method === "bindSparse";
-  const command = isSubmit ? "vkQueueBindSparse" : `vk${method[0].toUpperCase()}${method.slice(1)}`;
+  const isSubmit = method === "bindSparse" || method === "submit";
+  const command = `vk${isSubmit ? "Queue" : ""}${method[0].toUpperCase()}${method.slice(1)}`;
   const pass = (w, info) => [isSubmit ? w.queue : w.device, method, path.endsWith("]") ? [info] : info];
   const call = (w, members) => pass(w, { ...membersOf(w), ...members });
   const chain = (w, pNext) => call(w, { pNext });
