@@ -3,17 +3,19 @@ import { parseArgs } from "node:util";
 import { type RowResult, runRow, type Schedule } from "./harness/contest.js";
 import { startNode } from "./harness/node-runtime.js";
 import { prepareAsBind } from "./harness/prepare.js";
+import { prepareRelease, RELEASE_COMMIT } from "./harness/release.js";
 import type { Runtime } from "./harness/runtime.js";
 import { TERMINAL_LEGEND, terminalTable } from "./report/tables.js";
 import { summaryLines } from "./report/verdicts.js";
 import { describeMachine, writeDocs } from "./report/write-docs.js";
-import { contestantsOf, type Row } from "./row.js";
+import { type Contestant, contestantsOf, type Row, without } from "./row.js";
 import { ROWS } from "./rows/index.js";
 
-const USAGE = `usage: npm run bench -- [FILTER...] [--quick | --check] [--write] [--browser]
+const USAGE = `usage: npm run bench -- [FILTER...] [--quick | --check] [--release] [--write] [--browser]
   FILTER     a row's id, or else a part of some ids
   --quick    few short rounds, with the minimum too
   --check    only compare the contestants' answers
+  --release  with --check, build the first release from git and compare it too, as a timed run does
   --write    put the results of all rows into docs/performance.md, and draw the chart
   --browser  run in Chromium
 rows: ${ROWS.map(({ id }) => id).join(", ")}`;
@@ -24,7 +26,9 @@ const FULL_IN_CHROMIUM: Schedule = { ...FULL, launches: 2, rounds: 4 };
 const QUICK: Schedule = { launches: 1, rounds: 3, warmUpMs: 150, roundMs: 30 };
 const CHECK: Schedule = { launches: 1, rounds: 0, warmUpMs: 0, roundMs: 0 };
 
-type Options = Partial<Record<"quick" | "check" | "write" | "browser" | "help", boolean>> & { rows: readonly Row[] };
+type Options = Partial<Record<"quick" | "check" | "release" | "write" | "browser" | "help", boolean>> & {
+  rows: readonly Row[];
+};
 
 function rowsMatching(filter: string): Row[] {
   const exact = ROWS.filter(({ id }) => id === filter);
@@ -36,7 +40,7 @@ function rowsMatching(filter: string): Row[] {
 function readOptions(): Options {
   const flag = { type: "boolean" } as const;
   const { values, positionals } = parseArgs({
-    options: { quick: flag, check: flag, write: flag, browser: flag, help: flag },
+    options: { quick: flag, check: flag, release: flag, write: flag, browser: flag, help: flag },
     allowPositionals: true,
   });
   if (values.check && (values.quick || values.write)) throw new Error("--check goes with neither --quick nor --write");
@@ -66,7 +70,17 @@ async function runRows(runtime: Runtime, { rows, check, quick = false }: Options
   return results;
 }
 
-async function benchmark(options: Options): Promise<void> {
+/** Builds the rivals that the rows need, and gives those that cannot be had here. */
+function absentRivals({ rows, check, release }: Options): Contestant[] {
+  const wantsRelease = (release || !check) && rows.some((row) => row.contestants.release);
+  if (wantsRelease && prepareRelease()) return [];
+  if (wantsRelease) console.error(`git does not have commit ${RELEASE_COMMIT}, so the first release is left out`);
+  return ["release"];
+}
+
+async function benchmark(asked: Options): Promise<void> {
+  const absent = absentRivals(asked);
+  const options = { ...asked, rows: asked.rows.map((row) => without(row, absent)) };
   if (options.rows.some((row) => row.contestants.asBind)) await prepareAsBind();
   const runtime = options.browser
     ? await (await import("./harness/chromium-runtime.js")).startChromium()

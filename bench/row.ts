@@ -3,7 +3,11 @@
 export const CONTESTANT_NAMES = {
   wasm: "miptail",
   js: "miptail, JS engine",
+  release: "miptail 0.1.0",
   batch: "miptail, BindBatch",
+  loop: "miptail, in a loop",
+  checked: "table by hand",
+  c: "C",
   flat: "flat Uint32Array",
   map: "Map",
   ranges: "range map",
@@ -32,8 +36,8 @@ export interface Host {
 }
 
 export type Target =
-  /** The other's time over ours. It is a contestant of this row unless `row` names another. */
-  | { readonly against: Contestant; readonly row?: string; readonly atLeast: number }
+  /** The other's time over that of the wasm engine, or of `of`. It is in this row unless `row` names another. */
+  | { readonly against: Contestant; readonly row?: string; readonly atLeast: number; readonly of?: Contestant }
   /** In nanoseconds, or in bytes for garbage. It is for the wasm engine unless `of` names another. */
   | { readonly under: number; readonly of?: Contestant };
 
@@ -71,9 +75,24 @@ export function defineRow<Inputs>(row: Row<Inputs>): Row {
 export type EngineName = "wasm" | "js";
 
 export function onBothEngines<Inputs>(
-  setUp: (inputs: Inputs, engine: EngineName) => Trial,
+  setUp: (inputs: Inputs, engine: EngineName, host: Host) => Trial | Promise<Trial>,
 ): Record<EngineName, SetUp<Inputs>> {
-  return { wasm: (inputs) => setUp(inputs, "wasm"), js: (inputs) => setUp(inputs, "js") };
+  return { wasm: (inputs, host) => setUp(inputs, "wasm", host), js: (inputs, host) => setUp(inputs, "js", host) };
+}
+
+/** Both engines, and the first release's wasm engine: in its process, `miptail` names that build. */
+export function withRelease<Inputs>(
+  setUp: (inputs: Inputs, engine: EngineName, host: Host) => Trial | Promise<Trial>,
+): Record<EngineName | "release", SetUp<Inputs>> {
+  const engines = onBothEngines(setUp);
+  return { ...engines, release: engines.wasm };
+}
+
+/** The row without the contestants that cannot run here. */
+export function without(row: Row, absent: readonly Contestant[]): Row {
+  const entries = Object.entries(row.contestants).filter(([name]) => !absent.includes(name as Contestant));
+  const targets = row.targets.filter((target) => !("against" in target && absent.includes(target.against)));
+  return { ...row, targets, contestants: Object.fromEntries(entries) };
 }
 
 export function contestantsOf(row: Row): Contestant[] {

@@ -1,13 +1,15 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import type { Browser, Page } from "playwright-core";
+import { ENTRY_POINTS } from "../../scripts/entry-points.js";
 import { launchChromium, serve } from "../../test/browser/harness.js";
 import { AS_BIND_LOADER, AS_BIND_MODULE } from "../rivals/as-bind-table.js";
 import { TRACE_FILE } from "../rows/address-space.js";
-import { bundleEntry, fromRoot } from "./prepare.js";
+import { bundleEntries, entryOf, fromRoot, RELEASE_FOLDER } from "./prepare.js";
 import type { Runtime, Seat } from "./runtime.js";
 
-const ENTRY = "build/bench/page-entry.js";
-const IMPORTS = { miptail: "/dist/index.js", "miptail/streaming": "/dist/streaming.js" };
+const IMPORTS = Object.fromEntries(ENTRY_POINTS.map(({ specifier, name }) => [specifier, `/dist/${name}.js`]));
+/** A page can fetch every file in these. */
+const SERVED_FOLDERS = ["dist", "build/bench", `${RELEASE_FOLDER}/dist`];
 const PAGE = `<!doctype html><script type="importmap">${JSON.stringify({ imports: IMPORTS })}</script>`;
 
 /** Without cross-origin isolation a page's clock ticks every 100 µs. */
@@ -17,8 +19,12 @@ const ISOLATION_HEADERS = {
 };
 
 function siteFiles(): Record<string, string | Uint8Array> {
-  const built = readdirSync(fromRoot("dist")).filter((name) => name.endsWith(".js"));
-  const paths = [ENTRY, TRACE_FILE, AS_BIND_LOADER, AS_BIND_MODULE, ...built.map((name) => `dist/${name}`)];
+  const built = SERVED_FOLDERS.filter((folder) => existsSync(fromRoot(folder))).flatMap((folder) =>
+    readdirSync(fromRoot(folder), { withFileTypes: true })
+      .filter((entry) => entry.isFile())
+      .map(({ name }) => `${folder}/${name}`),
+  );
+  const paths = [TRACE_FILE, AS_BIND_LOADER, AS_BIND_MODULE, ...built];
   const files = paths
     .filter((path) => existsSync(fromRoot(path)))
     .map((path) => [`/${path}`, readFileSync(fromRoot(path))]);
@@ -41,12 +47,12 @@ async function wasmMemoryBytes(page: Page): Promise<number> {
 }
 
 /** Each context gets a renderer process of its own. */
-async function openSeat(browser: Browser, url: string): Promise<Seat> {
+async function openSeat(browser: Browser, url: string, entry: string): Promise<Seat> {
   const context = await browser.newContext();
   const page = await context.newPage();
   await page.goto(url);
   const call: Seat["call"] = (method, ...values) =>
-    page.evaluate(`import("/${ENTRY}").then((entry) => entry.call(${JSON.stringify({ method, values })}))`);
+    page.evaluate(`import("/${entry}").then((entry) => entry.call(${JSON.stringify({ method, values })}))`);
   return {
     call,
     heldBytes: async () => (await call("heldBytes")) + (await wasmMemoryBytes(page)),
@@ -55,13 +61,13 @@ async function openSeat(browser: Browser, url: string): Promise<Seat> {
 }
 
 export async function startChromium(): Promise<Runtime> {
-  await bundleEntry("page-entry");
+  await bundleEntries("page-entry");
   const browser = await launchChromium(["--js-flags=--expose-gc", "--enable-precise-memory-info"]);
   const site = await serve(siteFiles(), ISOLATION_HEADERS);
   return {
     kind: "chromium",
     name: `Chromium ${browser.version()}`,
-    openSeat: () => openSeat(browser, site.url),
+    openSeat: (contestant) => openSeat(browser, site.url, entryOf("page-entry", contestant)),
     async close() {
       await browser.close();
       await site.close();

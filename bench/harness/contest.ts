@@ -58,7 +58,7 @@ async function launch(
   { rounds, warmUpMs, roundMs }: Schedule,
   isFirst: boolean,
 ): Promise<void> {
-  const seats = await Promise.all(entries.map(() => runtime.openSeat()));
+  const seats = await Promise.all(entries.map(({ contestant }) => runtime.openSeat(contestant)));
   type Work<Value> = (seat: Seat, entry: Entry) => Promise<Value>;
   const ask = <Value>(index: number, work: Work<Value>): Promise<Value> =>
     work(seats[index], entries[index]).catch((cause: Error) => {

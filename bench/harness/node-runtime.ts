@@ -1,5 +1,5 @@
 import { fork } from "node:child_process";
-import { bundleEntry } from "./prepare.js";
+import { bundleEntries, entryOf, fromRoot } from "./prepare.js";
 import type { Runtime, Seat } from "./runtime.js";
 
 function openSeat(entryFile: string): Seat {
@@ -26,11 +26,11 @@ function openSeat(entryFile: string): Seat {
 }
 
 export async function startNode(): Promise<Runtime> {
-  const entryFile = await bundleEntry("node-entry");
+  await bundleEntries("node-entry");
   return {
     kind: "node",
     name: `Node ${process.versions.node}`,
-    openSeat: async () => openSeat(entryFile),
+    openSeat: async (contestant) => openSeat(fromRoot(entryOf("node-entry", contestant))),
     close: async () => {},
   };
 }

@@ -3,25 +3,48 @@ import { execSync } from "node:child_process";
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build, type Plugin } from "esbuild";
 import { AS_BIND_LOADER, AS_BIND_MODULE } from "../rivals/as-bind-table.js";
+
+import type { Contestant } from "../row.js";
+
+type EntryName = "node-entry" | "page-entry";
 
 export function fromRoot(path: string): string {
   return join(fileURLToPath(new URL("../../", import.meta.url)), path);
 }
 
+export const RELEASE_FOLDER = "build/release";
+
+/** Takes `miptail` and `miptail/streaming` from the release. A name that it lacks is undefined, and no error. */
+const FROM_RELEASE: Plugin = {
+  name: "from-release",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^miptail(\/streaming)?$/ }, ({ path }) => ({ path, namespace: "release" }));
+    bundler.onResolve({ filter: /./, namespace: "release" }, ({ path }) => ({ path, external: true }));
+    bundler.onLoad({ filter: /./, namespace: "release" }, ({ path }) => ({
+      contents: `export * from "../../${RELEASE_FOLDER}/dist/${path.split("/")[1] ?? "index"}.js";`,
+    }));
+  },
+};
+
+export function entryOf(name: EntryName, contestant: Contestant): string {
+  return `build/bench/${name}${contestant === "release" ? "-release" : ""}.js`;
+}
+
 /** Plain JavaScript, free of tsx's wrappers. miptail stays outside it, and is loaded from dist/ as it is shipped. */
-export async function bundleEntry(name: "node-entry" | "page-entry"): Promise<string> {
-  const outfile = fromRoot(`build/bench/${name}.js`);
-  await build({
-    entryPoints: [fromRoot(`bench/harness/${name}.ts`)],
-    outfile,
-    bundle: true,
-    format: "esm",
-    target: "es2022",
-    external: ["miptail", "miptail/*", "node:*"],
-  });
-  return outfile;
+export async function bundleEntries(name: EntryName): Promise<void> {
+  for (const contestant of ["wasm", "release"] as const) {
+    await build({
+      entryPoints: [fromRoot(`bench/harness/${name}.ts`)],
+      outfile: fromRoot(entryOf(name, contestant)),
+      plugins: contestant === "release" ? [FROM_RELEASE] : [],
+      bundle: true,
+      format: "esm",
+      target: "es2022",
+      external: ["miptail", "miptail/*", "node:*"],
+    });
+  }
 }
 
 function isStale(output: string, input: string): boolean {

@@ -1,3 +1,4 @@
+import type { Contestant } from "../row.js";
 import type { Runner, RunnerMethod } from "./runner.js";
 
 /** A runner in a process of its own. */
@@ -16,6 +17,6 @@ export interface Runtime {
   readonly kind: "node" | "chromium";
   /** With its version. */
   readonly name: string;
-  openSeat(): Promise<Seat>;
+  openSeat(contestant: Contestant): Promise<Seat>;
   close(): Promise<void>;
 }

@@ -32,7 +32,9 @@ function judge(result: RowResult, target: Target, results: readonly RowResult[])
   }
   const { against, atLeast } = target;
   if (!target.row) {
-    return [{ contestant: against, isMet: ratioOf(result, against) >= atLeast, text: `≥ ${formatRatio(atLeast)}` }];
+    const ratio = medianOf(result, against) / medianOf(result, target.of ?? "wasm");
+    const whose = target.of ? ` the time of ${CONTESTANT_NAMES[target.of]} (${formatRatio(ratio)})` : "";
+    return [{ contestant: against, isMet: ratio >= atLeast, text: `≥ ${formatRatio(atLeast)}${whose}` }];
   }
   const other = results.find(({ row }) => row.id === target.row);
   if (!other) return [];

@@ -3,7 +3,7 @@ import { type BufferResource, createDevice } from "miptail";
 import { type AddressRange, decodeTrace, PAGE_BYTES, parseTrace, SPACE_BYTES } from "../../examples/start/trace.js";
 import { mix, seededRandom } from "../numbers.js";
 import { RangeMap } from "../rivals/range-map.js";
-import { defineRow, type EngineName, type Host, onBothEngines, type Row, type Trial } from "../row.js";
+import { defineRow, type EngineName, type Host, type Row, type Trial, withRelease } from "../row.js";
 import { type Binds, createSparseBuffer, type Translator } from "../scene.js";
 import { bulkLookups, inLoop, LOOKUPS_PER_RUN, OFFSET_SETS, singleLookups } from "./lookups.js";
 
@@ -139,7 +139,7 @@ export const TRACE_ROW: Row = defineRow<Stretch[]>({
   targets: [{ against: "js", atLeast: 1.5 }],
   inputs: readTrace,
   contestants: {
-    ...onBothEngines<Stretch[]>((trace, engine) => replayTrial(miptailReplayer(engine), trace)),
+    ...withRelease<Stretch[]>((trace, engine) => replayTrial(miptailReplayer(engine), trace)),
     ranges: (trace) => replayTrial(RANGE_REPLAYER, trace),
   },
 });
@@ -159,7 +159,7 @@ export const HUGE_LOOKUP_ROWS: readonly Row[] = [
     title: "One translate in 2^47 bytes",
     workload: "65,536 calls in the trace's address space at its fullest: half in mapped pages, half anywhere",
     contestants: {
-      ...onBothEngines<LookupInputs>(({ trace, offsetSets }, engine) =>
+      ...withRelease<LookupInputs>(({ trace, offsetSets }, engine) =>
         singleLookups(replayed(miptailReplayer(engine), trace), offsetSets),
       ),
       ranges: ({ trace, offsetSets }) => singleLookups(replayed(RANGE_REPLAYER, trace), offsetSets),
@@ -171,7 +171,7 @@ export const HUGE_LOOKUP_ROWS: readonly Row[] = [
     title: "translateMany in 2^47 bytes",
     workload: "the same offsets, 65,536 in a call",
     contestants: {
-      ...onBothEngines<LookupInputs>(({ trace, offsetSets }, engine) =>
+      ...withRelease<LookupInputs>(({ trace, offsetSets }, engine) =>
         bulkLookups(replayed(miptailReplayer(engine), trace), offsetSets),
       ),
       ranges: ({ trace, offsetSets }) => bulkLookups(inLoop(replayed(RANGE_REPLAYER, trace)), offsetSets),

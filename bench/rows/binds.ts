@@ -11,7 +11,7 @@ import { loadAsBindTable } from "../rivals/as-bind-table.js";
 import { FlatTable } from "../rivals/flat-table.js";
 import { MapTable } from "../rivals/map-table.js";
 import { RangeMap } from "../rivals/range-map.js";
-import { defineRow, type EngineName, onBothEngines, type Row, type SetUp, type Trial } from "../row.js";
+import { defineRow, type EngineName, type Row, type SetUp, type Trial, withRelease } from "../row.js";
 import { type Binds, bindAll, bufferScene, createScene, type PageTable, Size } from "../scene.js";
 import { type BindPlan, batchTrial, bindTrial, planBinds, planScatteredBinds } from "./bind-plans.js";
 
@@ -128,7 +128,7 @@ const SCATTERED = {
   inputs: () => planScatteredBinds(Scattered.PerLap, Scattered.PerBatch),
 };
 
-const scatteredBatches = onBothEngines<BindPlan>((plan, engine) =>
+const scatteredBatches = withRelease<BindPlan>((plan, engine) =>
   batchTrial(bufferScene(engine, plan.scene), plan, Scattered.PerBatch),
 );
 
@@ -165,7 +165,7 @@ export const BIND_ROWS: readonly Row[] = [
       { against: "js", atLeast: 1 },
       { against: "batch", atLeast: 1 / 3 },
     ],
-    contestants: { ...onBothEngines(structTrial), batch: scatteredBatches.wasm },
+    contestants: { ...withRelease(structTrial), batch: scatteredBatches.wasm },
   }),
   defineRow<BindPlan>({
     id: "bind-ranges",
@@ -179,7 +179,7 @@ export const BIND_ROWS: readonly Row[] = [
     targets: [{ against: "js", atLeast: 4 }],
     inputs: planRanges,
     contestants: {
-      ...onBothEngines<BindPlan>((plan, engine) => batchTrial(bufferScene(engine, plan.scene), plan, Ranges.PerBatch)),
+      ...withRelease<BindPlan>((plan, engine) => batchTrial(bufferScene(engine, plan.scene), plan, Ranges.PerBatch)),
       ...rivals(bindAll),
     },
   }),
@@ -194,6 +194,6 @@ export const BIND_ROWS: readonly Row[] = [
     meanEntry: "regions",
     targets: [{ against: "js", atLeast: 3 }],
     inputs: planRegions,
-    contestants: { ...onBothEngines(regionTrial), ...rivals(bindRegionRows) },
+    contestants: { ...withRelease(regionTrial), ...rivals(bindRegionRows) },
   }),
 ];

@@ -3,7 +3,7 @@ import { digestOf } from "../numbers.js";
 import { FlatTable } from "../rivals/flat-table.js";
 import { MapTable } from "../rivals/map-table.js";
 import { RangeMap } from "../rivals/range-map.js";
-import { defineRow, onBothEngines, type Row, type SetUp, type Trial } from "../row.js";
+import { defineRow, type Row, type SetUp, type Trial, withRelease } from "../row.js";
 import {
   type Binds,
   bindAll,
@@ -95,7 +95,7 @@ export const LOOKUP_ROWS: readonly Row[] = [
     ],
     inputs,
     contestants: {
-      ...onBothEngines<Inputs>(({ scene, offsetSets }, engine) =>
+      ...withRelease<Inputs>(({ scene, offsetSets }, engine) =>
         singleLookups(bufferScene(engine, scene).resource, offsetSets),
       ),
       ...rivals(singleLookups),
@@ -115,7 +115,7 @@ export const LOOKUP_ROWS: readonly Row[] = [
     ],
     inputs,
     contestants: {
-      ...onBothEngines<Inputs>(({ scene, offsetSets }, engine) =>
+      ...withRelease<Inputs>(({ scene, offsetSets }, engine) =>
         bulkLookups(bufferScene(engine, scene).resource, offsetSets),
       ),
       ...rivals((table, offsetSets) => bulkLookups(inLoop(table), offsetSets)),

@@ -1,7 +1,7 @@
 // Questions about long ranges. The two rows share one entry of the geometric mean.
 import { mix, seededRandom } from "../numbers.js";
 import { ResidencyBitset } from "../rivals/bitset.js";
-import { defineRow, onBothEngines, type Row, type Trial } from "../row.js";
+import { defineRow, type Row, type Trial, withRelease } from "../row.js";
 import { type Binds, bufferScene, halfResident, Size } from "../scene.js";
 
 const CALLS_PER_RUN = 256;
@@ -74,7 +74,7 @@ export const SCAN_ROWS: readonly Row[] = [
     workload: "256 ranges of 1/16 to 9/16 of the buffer, which start and end at random bytes",
     inputs: longRanges,
     contestants: {
-      ...onBothEngines<Inputs>((inputs, engine) => countTrial(bufferScene(engine, inputs.scene).resource, inputs)),
+      ...withRelease<Inputs>((inputs, engine) => countTrial(bufferScene(engine, inputs.scene).resource, inputs)),
       bitset: (inputs) => countTrial(new ResidencyBitset(inputs.scene), inputs),
     },
   }),
@@ -85,7 +85,7 @@ export const SCAN_ROWS: readonly Row[] = [
     workload: "from 256 random resident bytes of a half-resident buffer whose runs have up to 131,072 blocks",
     inputs: offsetsInLongRuns,
     contestants: {
-      ...onBothEngines<Omit<Inputs, "sizes">>(({ scene, offsets }, engine) =>
+      ...withRelease<Omit<Inputs, "sizes">>(({ scene, offsets }, engine) =>
         holeTrial(bufferScene(engine, scene).resource, offsets),
       ),
       bitset: ({ scene, offsets }) => holeTrial(new ResidencyBitset(scene), offsets),
