@@ -1,9 +1,12 @@
 // Compiles AssemblyScript, unless nothing that it reads has changed, and embeds the result in a TypeScript file.
 import { createHash } from "node:crypto";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, posix, relative, resolve } from "node:path";
+import { STAMP_SECTION } from "../src/engine/wasm/stamp.js";
 
 const COMPILER_MANIFEST = "node_modules/assemblyscript/package.json";
+const THIS_SCRIPT = "scripts/compile-wasm.ts";
+const STAMP_LENGTH = 16;
 
 /** What a module was compiled from. */
 interface Inputs {
@@ -20,7 +23,13 @@ function digestOf(files: readonly string[]): string {
 function isFresh(inputsFile: string): boolean {
   if (!existsSync(inputsFile)) return false;
   const { files, digest }: Inputs = JSON.parse(readFileSync(inputsFile, "utf8"));
-  return digestOf(files) === digest;
+  return digestOf([THIS_SCRIPT, ...files]) === digest;
+}
+
+/** Appends a custom section with a digest of the module, by which the library knows its own from another build's. */
+function addStamp(wasmFile: string): void {
+  const content = Buffer.from(STAMP_SECTION + digestOf([wasmFile]).slice(0, STAMP_LENGTH));
+  appendFileSync(wasmFile, Buffer.concat([Buffer.from([0, content.length + 1, STAMP_SECTION.length]), content]));
 }
 
 /** Compiles an entry file with the options of asconfig.json. */
@@ -39,16 +48,19 @@ export async function compileWasm(entry: string, outFile: string): Promise<void>
     },
   });
   if (error) throw new Error(`${entry} does not compile:\n${stderr.toString()}`);
-  writeFileSync(inputsFile, JSON.stringify({ files, digest: digestOf(files) } satisfies Inputs));
+  addStamp(outFile);
+  writeFileSync(inputsFile, JSON.stringify({ files, digest: digestOf([THIS_SCRIPT, ...files]) } satisfies Inputs));
 }
 
-/** Writes a TypeScript file whose one function compiles the module. */
+/** Writes a TypeScript file with the module's stamp, and a function that compiles it. */
 export function embedWasm(wasmFile: string, functionName: string, outFile: string): void {
   const { version }: { version: string } = JSON.parse(readFileSync(COMPILER_MANIFEST, "utf8"));
   const bytes = readFileSync(wasmFile);
   writeFileSync(
     outFile,
     `import { decodeBase64 } from "./${posix.relative(dirname(outFile), "src/engine/wasm/base64.js")}";
+
+export const WASM_STAMP = "${bytes.subarray(-STAMP_LENGTH)}";
 
 /** Throws where wasm or SIMD is missing or forbidden. */
 export function ${functionName}(): WebAssembly.Module {

@@ -1,12 +1,14 @@
 import { CommandBuffer } from "../../engine/command-buffer.js";
 import type { Engine, EngineKind } from "../../engine/engine.js";
 import { JsEngine } from "../../engine/js/js-engine.js";
+import { WASM_STAMP } from "../../engine/wasm/core.generated.js";
 import { WasmEngine } from "../../engine/wasm/wasm-engine.js";
 import { failType } from "../../validation/arguments.js";
 import type { BlockShapeQuery } from "../../validation/custom-shapes.js";
 import { CONFIG_OPTION_NAMES, type DeviceConfig, readDeviceConfig } from "../../validation/device-config.js";
 import { type ValidationError, VulkanError } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
+import { readWasmModule } from "../../validation/wasm-module.js";
 import { VK_ERROR_INITIALIZATION_FAILED } from "../../vulkan/constants.js";
 import type {
   VkBool32,
@@ -71,16 +73,11 @@ export interface DeviceOptions extends HostOptions {
 /** @internal */
 export const HOST_OPTION_NAMES: readonly string[] = ["engine", "wasmModule", "onError"];
 
-function readModule(value: unknown, path: string): WebAssembly.Module | undefined {
-  if (value === undefined || (typeof WebAssembly === "object" && value instanceof WebAssembly.Module)) return value;
-  failType(path, value, "a WebAssembly.Module");
-}
-
 function startEngine(options: StructReader, config: DeviceConfig): Engine {
   const choice = options.read("engine", "auto", (value, path) =>
     value === "auto" || value === "wasm" || value === "js" ? value : failType(path, value, '"auto", "wasm" or "js"'),
   );
-  const module = options.read("wasmModule", undefined, readModule);
+  const module = options.read("wasmModule", undefined, readWasmModule, "miptail/core.wasm", WASM_STAMP);
   const shape = {
     blockBytes: config.sparseBlockSize,
     deviceCount: config.physicalDeviceCount,

@@ -35,7 +35,6 @@ export class WasmEngine implements Engine {
     if (!module) embeddedModule ??= compileCore();
     const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module))
       .exports as unknown as CoreExports;
-    if (!core.translateFloats || !core.memory) throw new TypeError("the module is not miptail/core.wasm");
     this.#core = core;
     this.heap = new Heap(core.memory.buffer);
     this.#results = resultsView(this.heap);
