@@ -10,6 +10,17 @@ import type { Tile, TileLayout } from "./types.js";
 const MAX_SLOT_COUNT = 1 << 20;
 const DEFAULT_MAX_UPLOADS = 16;
 
+export const CACHE_OPTIONS: readonly string[] = [
+  "slotCount",
+  "tileSize",
+  "border",
+  "engine",
+  "maxLoads",
+  "loadTimeoutMs",
+  "retryDelayMs",
+  "onError",
+];
+
 export interface CacheConfig extends TileLayout, LoaderOptions {
   readonly slotCount: number;
   readonly engine: EngineKind | "auto";
@@ -32,10 +43,7 @@ function logFailure(error: unknown, { level, x, y }: Tile): void {
 }
 
 export function readCacheConfig(value: unknown): CacheConfig {
-  const options = new StructReader(value, "options").only([
-    ...["slotCount", "tileSize", "border", "engine"],
-    ...["maxLoads", "loadTimeoutMs", "retryDelayMs", "onError"],
-  ]);
+  const options = new StructReader(value, "options").only(CACHE_OPTIONS);
   return {
     slotCount: options.read("slotCount", undefined, readIntegerIn, 1, MAX_SLOT_COUNT),
     ...readTileLayout(options),
