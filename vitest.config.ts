@@ -1,15 +1,18 @@
+import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import { ENTRY_POINTS } from "./scripts/entry-points.js";
+
+const ROOT = fileURLToPath(new URL(".", import.meta.url));
+/** The package's tests put a minified copy in its place. */
+const DIST = resolve(ROOT, process.env.MIPTAIL_DIST ?? "dist");
 
 /** `miptail` is the source, or with `--mode built` the code that is shipped. */
 export default defineConfig(({ mode }) => ({
   resolve: {
     alias: ENTRY_POINTS.map(({ specifier, name, folder }) => ({
       find: new RegExp(`^${specifier}$`),
-      replacement: fileURLToPath(
-        new URL(mode === "built" ? `dist/${name}.js` : `src/${folder}/index.ts`, import.meta.url),
-      ),
+      replacement: mode === "built" ? resolve(DIST, `${name}.js`) : resolve(ROOT, "src", folder, "index.ts"),
     })),
   },
   test: {

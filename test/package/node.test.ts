@@ -21,6 +21,20 @@ test.each(ENTRY_POINTS)(
   },
 );
 
+test.each([
+  ["refused.mjs", 4],
+  ["refused.cjs", 2],
+])("in %s, a refused call's stack names the user's line, and with source maps ours in src/", async (file, line) => {
+  expect(await node(file)).toContain(`${file}:${line}:`);
+  const ownFrames = (await node("--enable-source-maps", file)).match(/node_modules.miptail.*/g);
+  expect(ownFrames.filter((frame) => !/miptail.src.*\.ts:\d+/.test(frame))).toEqual([]);
+  expect(ownFrames.at(-1)).toMatch(/src.device.api.device\.ts/);
+});
+
+test("errors work where Error is frozen", async () => {
+  expect(await node("--frozen-intrinsics", "refused.mjs")).toContain("pCreateInfo.size is -1");
+});
+
 test("it needs no eval", async () => {
   expect(await node("--disallow-code-generation-from-strings", "main.mjs")).toEqual(WITH_WASM);
 });

@@ -222,9 +222,10 @@ export function readBatches(reader: ByteReader, device: DeviceState, version: nu
  * Has the engine check every bind. The rules on semaphore values are not asked again: a signal that was good at its
  * submission may have become bad since, and goes to `onError` when its batch runs.
  */
-export function checkBatches(device: DeviceState): void {
-  for (const batch of device.queues.flat().flatMap(batchesOf)) {
-    clearSpans(device.engine.heap);
+export function checkBatches({ engine, queues }: DeviceState): void {
+  // With a plain parameter, webpack 5.114 pastes this body into its caller, where `batch` hides the argument.
+  for (const batch of queues.flat().flatMap(batchesOf)) {
+    clearSpans(engine.heap);
     planBatch(batch);
   }
 }

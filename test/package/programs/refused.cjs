@@ -1,0 +1,5 @@
+try {
+  require("miptail").createDevice().createBuffer({ size: -1 });
+} catch (error) {
+  console.log(JSON.stringify(error.stack));
+}
