@@ -1,3 +1,4 @@
+export type * from "./device/api/allocation-types.js";
 export type { BindBatch } from "./device/api/bind-batch.js";
 export type { BufferResource } from "./device/api/buffer.js";
 export { createDevice, type DeviceOptions } from "./device/api/create-device.js";
@@ -5,6 +6,7 @@ export type { Device } from "./device/api/device.js";
 export type * from "./device/api/extension-types.js";
 export type { ImageResource } from "./device/api/image.js";
 export type { DeviceMemory } from "./device/api/memory.js";
+export { optionsFromProfile } from "./device/api/profile.js";
 export type { Queue } from "./device/api/queue.js";
 export type { Resource } from "./device/api/resource.js";
 export { type RestoreDeviceOptions, restoreDevice } from "./device/api/restore-device.js";
@@ -17,6 +19,8 @@ export type { BlockShapeQuery } from "./validation/custom-shapes.js";
 export { ValidationError, VulkanError } from "./validation/errors.js";
 export * from "./vulkan/constants.js";
 export * from "./vulkan/format-constants.js";
+export * from "./vulkan/later-format-constants.js";
+export type * from "./vulkan/property-structs.js";
 export type {
   VkBindBufferMemoryDeviceGroupInfo,
   VkBindImageMemoryDeviceGroupInfo,
@@ -24,37 +28,27 @@ export type {
   VkBufferCopy,
   VkBufferCreateInfo,
   VkBufferImageCopy,
+  VkBufferUsageFlags2CreateInfo,
   VkDeviceBufferMemoryRequirements,
   VkDeviceGroupBindSparseInfo,
   VkDeviceImageMemoryRequirements,
   VkDeviceSize,
   VkExtent3D,
+  VkExternalMemoryBufferCreateInfo,
+  VkExternalMemoryImageCreateInfo,
   VkFenceCreateInfo,
+  VkFlags64,
+  VkImageCopy,
   VkImageCreateInfo,
+  VkImageFormatListCreateInfo,
+  VkImageStencilUsageCreateInfo,
   VkImageSubresource,
   VkImageSubresourceLayers,
-  VkImportMemoryHostPointerInfoEXT,
-  VkMemoryAllocateFlagsInfo,
-  VkMemoryAllocateInfo,
-  VkMemoryHeap,
-  VkMemoryRequirements,
-  VkMemoryRequirements2,
-  VkMemoryType,
   VkOffset3D,
-  VkPhysicalDeviceFeatures,
-  VkPhysicalDeviceGroupProperties,
-  VkPhysicalDeviceLimits,
-  VkPhysicalDeviceMemoryProperties,
-  VkPhysicalDeviceProperties,
+  VkPhysicalDeviceImageFormatInfo2,
   VkPhysicalDeviceSparseImageFormatInfo2,
-  VkPhysicalDeviceSparseProperties,
-  VkQueueFamilyProperties,
   VkRect2D,
   VkSemaphoreCreateInfo,
   VkSemaphoreTypeCreateInfo,
-  VkSparseImageFormatProperties,
-  VkSparseImageFormatProperties2,
-  VkSparseImageMemoryRequirements,
-  VkSparseImageMemoryRequirements2,
   VkTimelineSemaphoreSubmitInfo,
 } from "./vulkan/structs.js";

@@ -1,8 +1,15 @@
 // The rules of VkBufferCreateInfo.
 import * as vk from "../vulkan/constants.js";
-import { readEnum, readUint32 } from "./arguments.js";
-import type { DeviceConfig } from "./device-config.js";
-import { fail, hex, type RuleId } from "./errors.js";
+import {
+  KNOWN_BUFFER_FLAGS,
+  KNOWN_BUFFER_USAGE,
+  KNOWN_BUFFER_USAGE_2,
+  KNOWN_HANDLE_TYPES,
+  TILE_MEMORY_USAGE,
+} from "../vulkan/known-bits.js";
+import { readEnum, readFlags, readFlags64, readUint32 } from "./arguments.js";
+import { type DeviceConfig, MAX_RESOURCE_BYTES } from "./device-config.js";
+import { fail, failUnsupported, hex, outOfDeviceMemory, type RuleId } from "./errors.js";
 import type { StructReader } from "./struct-reader.js";
 
 // Buffers and images give these bits the same values.
@@ -12,21 +19,55 @@ export const SPARSE_ALIASED = vk.VK_BUFFER_CREATE_SPARSE_ALIASED_BIT;
 export const ANY_SPARSE = SPARSE_BINDING | SPARSE_RESIDENCY | SPARSE_ALIASED;
 const TRANSFER_USAGE = vk.VK_BUFFER_USAGE_TRANSFER_SRC_BIT | vk.VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 
-const KNOWN_USAGE = 0x1ff | vk.VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
-
 export interface BufferInfo {
   readonly flags: number;
   readonly size: number;
   readonly usage: number;
+  /** The kinds of exported memory that it can be bound to. */
+  readonly handleTypes: number;
 }
 
-export function readUsage(info: StructReader, knownBits: number, unknownId: RuleId, zeroId: RuleId): number {
-  const usage = info.flags("usage", knownBits, unknownId, TRANSFER_USAGE);
-  if (usage === 0) info.fail(zeroId, "usage", 0, "it needs at least one bit");
+export type UsageIds = readonly [unknownBit: RuleId, zero: RuleId];
+
+/** `readMask` is `readFlags`, or `readFlags64` for the structs whose names have a 2. */
+export function readUsage(
+  info: StructReader,
+  name: string,
+  readMask: typeof readFlags,
+  knownBits: number,
+  [unknownId, zeroId]: UsageIds,
+): number {
+  const usage = info.read(name, TRANSFER_USAGE, readMask, knownBits, unknownId);
+  if (usage === 0) info.fail(zeroId, name, 0, "it needs at least one bit");
   return usage;
 }
 
-/** Gives a function that refuses the struct's flags if they have one of `bits` and the rule is broken. */
+export function refuseTileMemory(info: StructReader, usage: number): void {
+  if (usage & TILE_MEMORY_USAGE) failUnsupported(info.pathOf("usage"), hex(BigInt(usage)), "tile memory");
+}
+
+/** A chained usage replaces that of the create-info, which is then not even read. */
+function readBufferUsage(info: StructReader): number {
+  const chained = info.chained(vk.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+  const usage = chained
+    ? readUsage(chained, "usage", readFlags64, KNOWN_BUFFER_USAGE_2, [
+        "VUID-VkBufferUsageFlags2CreateInfo-usage-parameter",
+        "VUID-VkBufferUsageFlags2CreateInfo-usage-requiredbitmask",
+      ])
+    : readUsage(info, "usage", readFlags, KNOWN_BUFFER_USAGE, [
+        "VUID-VkBufferCreateInfo-usage-parameter",
+        "VUID-VkBufferCreateInfo-usage-requiredbitmask",
+      ]);
+  refuseTileMemory(chained ?? info, usage);
+  return usage;
+}
+
+/** Of a chained struct about external memory; 0 without one. */
+export function readHandleTypes(info: StructReader | undefined, vuid: RuleId): number {
+  return info?.flags("handleTypes", KNOWN_HANDLE_TYPES, vuid) ?? 0;
+}
+
+/** Gives `refuse(bits, isBroken, vuid, need)`, which throws if the flags have one of `bits` and `isBroken` is truthy. */
 export function flagChecker(
   info: StructReader,
   flags: number,
@@ -52,23 +93,18 @@ export function checkSharing(
     families.add(family);
   });
   if (families.size < 2)
-    info.fail(countId, "pQueueFamilyIndices.length", families.size, "concurrent sharing needs two or more");
+    info.fail(countId, info.lengthOf("pQueueFamilyIndices"), families.size, "concurrent sharing needs two or more");
 }
 
 export function readBufferInfo(info: StructReader, config: DeviceConfig): BufferInfo {
   info.typed("VkBufferCreateInfo");
   const features = config.enabledFeatures;
-  const flags = info.flags(
-    "flags",
-    ANY_SPARSE | vk.VK_BUFFER_CREATE_PROTECTED_BIT,
-    "VUID-VkBufferCreateInfo-flags-parameter",
-  );
+  const flags = info.flags("flags", KNOWN_BUFFER_FLAGS, "VUID-VkBufferCreateInfo-flags-parameter");
   const size = info.size("size");
-  const usage = readUsage(
-    info,
-    KNOWN_USAGE,
-    "VUID-VkBufferCreateInfo-usage-parameter",
-    "VUID-VkBufferCreateInfo-usage-requiredbitmask",
+  const usage = readBufferUsage(info);
+  const handleTypes = readHandleTypes(
+    info.chained(vk.VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO),
+    "VUID-VkExternalMemoryBufferCreateInfo-handleTypes-parameter",
   );
   checkSharing(info, config, [
     "VUID-VkBufferCreateInfo-sharingMode-parameter",
@@ -118,5 +154,6 @@ export function readBufferInfo(info: StructReader, config: DeviceConfig): Buffer
     "VUID-VkBufferCreateInfo-flags-01887",
     "the device has no protected memory",
   );
-  return { flags, size, usage };
+  if (size > MAX_RESOURCE_BYTES) throw outOfDeviceMemory("no buffer can be larger than 2^52 bytes");
+  return { flags, size, usage, handleTypes };
 }

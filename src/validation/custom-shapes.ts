@@ -9,12 +9,13 @@ import {
   STANDARD_BLOCK_BYTES,
 } from "../vulkan/block-shapes.js";
 import { VK_IMAGE_TYPE_2D, VK_IMAGE_TYPE_3D } from "../vulkan/constants.js";
-import { type FormatInfo, formatInfo, LAST_CORE_FORMAT } from "../vulkan/formats.js";
-import type { VkExtent3D, VkPhysicalDeviceSparseProperties } from "../vulkan/structs.js";
+import { type FormatInfo, formatInfo, supportedFormats } from "../vulkan/formats.js";
+import type { VkPhysicalDeviceSparseProperties } from "../vulkan/property-structs.js";
+import type { VkExtent3D } from "../vulkan/structs.js";
 import { Described, fail } from "./errors.js";
 import { StructReader } from "./struct-reader.js";
 
-/** The kind of image that `customBlockShape` is asked about. */
+/** The kind of image, and the aspects of it, that `customBlockShape` or `mipTailFlags` is asked about. */
 export interface BlockShapeQuery {
   readonly format: number;
   readonly imageType: number;
@@ -27,8 +28,18 @@ export type StandardShapes = Omit<
   "residencyAlignedMipSize" | "residencyNonResidentStrict"
 >;
 
+/** The query as one number, for use as the key of a map. */
 export function shapeKey({ format, imageType, samples, aspectMask }: BlockShapeQuery): number {
-  return (format << 16) | (imageType << 12) | (samples << 4) | aspectMask;
+  return format * 0x10000 + ((imageType << 12) | (samples << 4) | aspectMask);
+}
+
+export function queryOfKey(key: number): BlockShapeQuery {
+  return {
+    format: Math.floor(key / 0x10000),
+    imageType: (key >> 12) & 0xf,
+    samples: (key >> 4) & 0xff,
+    aspectMask: key & 0xf,
+  };
 }
 
 export function isSameExtent(a: VkExtent3D, b: VkExtent3D): boolean {
@@ -39,8 +50,9 @@ export function readExtent(extent: StructReader): VkExtent3D {
   return { width: extent.uint32("width"), height: extent.uint32("height"), depth: extent.uint32("depth", 1) };
 }
 
-function* blockKinds(isInterleaved: boolean): Generator<[BlockShapeQuery, FormatInfo, FormatPlane]> {
-  for (let format = 1; format <= LAST_CORE_FORMAT; format++) {
+/** Every kind of image that has a block shape, once for each set of its aspects. */
+export function* blockKinds(isInterleaved: boolean): Generator<[BlockShapeQuery, FormatInfo, FormatPlane]> {
+  for (const format of supportedFormats()) {
     const info = formatInfo(format) as FormatInfo;
     for (const plane of isPowerOfTwo(info.elementBytes) ? formatPlanes(info, isInterleaved) : []) {
       const aspectMask = plane.aspectMask;
@@ -72,6 +84,8 @@ export function readCustomShapes(
   const customShapes = new Map<number, VkExtent3D>();
   if (!hook) return { customShapes, standard };
   for (const [query, info, plane] of blockKinds(isInterleaved)) {
+    // A hook need know only the formats of Vulkan 1.0. Each later one takes the shape of its base format.
+    if (info.baseFormat !== query.format) continue;
     const answer = hook({ ...query });
     if (answer === undefined || answer === null) continue;
     const path = options.pathOf(`customBlockShape(${JSON.stringify(query)})`);

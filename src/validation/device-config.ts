@@ -1,21 +1,26 @@
 // Turns the options of `createDevice` into plain data. Hooks are called here, and never again.
 import { isPowerOfTwo, STANDARD_BLOCK_BYTES } from "../vulkan/block-shapes.js";
 import * as vk from "../vulkan/constants.js";
+import { IGNORED_FEATURES, IGNORED_LIMITS, IGNORED_QUEUE_FAMILY_MEMBERS } from "../vulkan/ignored-members.js";
+import { KNOWN_HEAP_FLAGS, KNOWN_MEMORY_PROPERTIES, KNOWN_QUEUE_FLAGS } from "../vulkan/known-bits.js";
 import type {
-  VkExtent3D,
   VkMemoryHeap,
   VkMemoryType,
   VkPhysicalDeviceFeatures,
   VkPhysicalDeviceLimits,
   VkPhysicalDeviceSparseProperties,
   VkQueueFamilyProperties,
-} from "../vulkan/structs.js";
+} from "../vulkan/property-structs.js";
+import type { VkExtent3D } from "../vulkan/structs.js";
 import { mapList, readBoolean, readFlags, readIntegerIn, readList } from "./arguments.js";
 import { readCustomShapes, type StandardShapes } from "./custom-shapes.js";
 import { Described, fail } from "./errors.js";
 import { StructReader } from "./struct-reader.js";
+import { readTailFlags } from "./tail-flags.js";
 
 export const MAX_RESOURCE_BYTES = 4503599627370496;
+export const MAX_QUEUE_FAMILIES = 16;
+export const MAX_QUEUES_IN_FAMILY = 64;
 export const MAX_PHYSICAL_BLOCKS = 2147483648;
 const GIB = 1073741824;
 const ALL_PEER_FEATURES = 0xf;
@@ -31,6 +36,8 @@ export interface DeviceConfig {
   readonly metadataAspect: boolean;
   /** By `shapeKey`; only shapes that differ from the natural one. */
   readonly customShapes: ReadonlyMap<number, VkExtent3D>;
+  /** By `shapeKey`; only flags that differ from the device-wide ones. */
+  readonly tailFlags: ReadonlyMap<number, number>;
   readonly memoryHeaps: readonly VkMemoryHeap[];
   readonly memoryTypes: readonly VkMemoryType[];
   /** By heap, local device and remote device. A device has every feature on its own memory. */
@@ -43,46 +50,39 @@ export interface DeviceConfig {
 // biome-ignore format: a list of names
 export const CONFIG_OPTION_NAMES: readonly string[] = [
   "sparseBlockSize", "physicalDeviceCount", "subsetAllocation", "enabledFeatures", "sparseProperties", "singleMipTail",
-  "interleavedDepthStencil", "metadataAspect", "customBlockShape", "memoryHeaps", "memoryTypes", "peerMemoryFeatures",
-  "queueFamilies", "limits", "maxTableBytes",
+  "interleavedDepthStencil", "metadataAspect", "customBlockShape", "mipTailFlags", "memoryHeaps", "memoryTypes",
+  "peerMemoryFeatures", "queueFamilies", "limits", "maxTableBytes",
 ];
 
-/** Reads a struct that has exactly the members of `defaults`. */
-function readLike<T extends object, V>(
-  struct: StructReader,
-  defaults: T,
-  read: (name: keyof T & string) => V,
-): Record<keyof T, V> {
-  const names = Object.keys(defaults) as (keyof T & string)[];
-  struct.only(names);
-  return Object.fromEntries(names.map((name) => [name, read(name)])) as Record<keyof T, V>;
+// biome-ignore format: a list of names
+export const FEATURE_NAMES = [
+  "sparseBinding", "sparseResidencyBuffer", "sparseResidencyImage2D", "sparseResidencyImage3D", "sparseResidency2Samples",
+  "sparseResidency4Samples", "sparseResidency8Samples", "sparseResidency16Samples", "sparseResidencyAliased",
+] as const;
+
+export function structOf<Name extends string, Value>(
+  names: readonly Name[],
+  valueOfMember: (name: Name) => Value,
+): Record<Name, Value> {
+  return Object.fromEntries(names.map((name) => [name, valueOfMember(name)])) as Record<Name, Value>;
 }
 
-function readBooleans<T extends object>(struct: StructReader, defaults: T): Record<keyof T, boolean> {
-  return readLike(struct, defaults, (name) => struct.read(name, defaults[name], readBoolean));
+function namesOf<Name extends string>(struct: Record<Name, unknown>): Name[] {
+  return Object.keys(struct) as Name[];
 }
 
 function readFeatures(struct: StructReader): VkPhysicalDeviceFeatures {
-  return readBooleans(struct, {
-    sparseBinding: true,
-    sparseResidencyBuffer: true,
-    sparseResidencyImage2D: true,
-    sparseResidencyImage3D: true,
-    sparseResidency2Samples: true,
-    sparseResidency4Samples: true,
-    sparseResidency8Samples: true,
-    sparseResidency16Samples: true,
-    sparseResidencyAliased: true,
-  });
+  struct.only(FEATURE_NAMES, IGNORED_FEATURES);
+  const given = structOf(FEATURE_NAMES, (name) => struct.read(name, true, readBoolean));
+  // Every other sparse feature builds on sparseBinding.
+  return structOf(FEATURE_NAMES, (name) => given.sparseBinding && given[name]);
 }
 
 function readSparseProperties(struct: StructReader, standard: StandardShapes): VkPhysicalDeviceSparseProperties {
-  const properties = readBooleans(struct, {
-    ...standard,
-    residencyAlignedMipSize: false,
-    residencyNonResidentStrict: true,
-  });
-  for (const name of Object.keys(standard) as (keyof StandardShapes)[]) {
+  const defaults = { ...standard, residencyAlignedMipSize: false, residencyNonResidentStrict: true };
+  struct.only(namesOf(defaults));
+  const properties = structOf(namesOf(defaults), (name) => struct.read(name, defaults[name], readBoolean));
+  for (const name of namesOf(standard)) {
     if (properties[name] && !standard[name]) {
       struct.fail(
         "MIPTAIL-option-conflict",
@@ -95,21 +95,32 @@ function readSparseProperties(struct: StructReader, standard: StandardShapes): V
   return properties;
 }
 
+/**
+ * A limit may be any value of its C type, as GPUs report far more than they can hold. What miptail can hold is
+ * checked where it runs out. As a number, 2^64 - 1 is 2^64.
+ */
 function readLimits(struct: StructReader): VkPhysicalDeviceLimits {
-  const dimension = [2 ** 20, 2 ** 24] as const;
-  const defaultAndMost = {
-    maxImageDimension1D: dimension,
-    maxImageDimension2D: dimension,
-    maxImageDimension3D: [16384, 2 ** 16],
-    maxImageDimensionCube: dimension,
-    maxImageArrayLayers: [2048, 2 ** 20],
-    maxBufferSize: [2 ** 48, MAX_RESOURCE_BYTES],
-    sparseAddressSpaceSize: [MAX_RESOURCE_BYTES, MAX_RESOURCE_BYTES],
-    maxMemoryAllocationCount: [2 ** 20, 2 ** 22],
-    maxTimelineSemaphoreValueDifference: [2 ** 31 - 1, Number.MAX_SAFE_INTEGER],
+  const [uint32, uint64] = [2 ** 32 - 1, 2 ** 64];
+  const defaultLeastMost = {
+    maxImageDimension1D: [2 ** 20, 1, uint32],
+    maxImageDimension2D: [2 ** 20, 1, uint32],
+    maxImageDimension3D: [16384, 1, uint32],
+    maxImageDimensionCube: [2 ** 20, 1, uint32],
+    maxImageArrayLayers: [2048, 1, uint32],
+    maxBufferSize: [2 ** 48, 1, uint64],
+    // A GPU without sparse binding reports 0.
+    sparseAddressSpaceSize: [MAX_RESOURCE_BYTES, 0, uint64],
+    maxMemoryAllocationCount: [2 ** 20, 1, uint32],
+    maxTimelineSemaphoreValueDifference: [2 ** 31 - 1, 1, uint64],
   };
-  return readLike(struct, defaultAndMost, (name) =>
-    struct.read(name, defaultAndMost[name][0], readIntegerIn, 1, defaultAndMost[name][1]),
+  const names = namesOf(defaultLeastMost);
+  struct.only([...names, "maxMemoryAllocationSize"], IGNORED_LIMITS);
+  const limits = structOf(names, (name) => {
+    const [fallback, least, most] = defaultLeastMost[name];
+    return struct.read(name, fallback, readIntegerIn, least, most);
+  });
+  return struct.read("maxMemoryAllocationSize", undefined, (value, path) =>
+    value === undefined ? limits : { ...limits, maxMemoryAllocationSize: readIntegerIn(value, path, 1, uint64) },
   );
 }
 
@@ -119,12 +130,13 @@ function readStructs<T extends object>(
   defaults: T[],
   maxCount: number,
   read: (struct: StructReader) => T,
+  ignoredNames?: readonly string[],
 ): T[] {
   return options.read(name, defaults, (value, path) => {
     const list = readList(value, path, "MIPTAIL-argument-type");
     readIntegerIn(list.length, `${path}.length`, 1, maxCount);
     return mapList(list, path, (element, elementPath) =>
-      read(new StructReader(element, elementPath).only(Object.keys(defaults[0]))),
+      read(new StructReader(element, elementPath).only(Object.keys(defaults[0]), ignoredNames)),
     );
   });
 }
@@ -137,7 +149,7 @@ function readHeaps(options: StructReader, deviceCount: number, blockBytes: numbe
   ];
   const heaps = readStructs(options, "memoryHeaps", defaults, 16, (heap) => ({
     size: heap.read("size", 0, readIntegerIn, 1, MAX_RESOURCE_BYTES),
-    flags: heap.flags("flags", 0x3, "MIPTAIL-argument-range"),
+    flags: heap.flags("flags", KNOWN_HEAP_FLAGS, "MIPTAIL-argument-range"),
   }));
   const blocks = heaps.reduce((sum, heap) => sum + Math.ceil(heap.size / blockBytes), 0) * deviceCount;
   if (blocks > MAX_PHYSICAL_BLOCKS) {
@@ -160,7 +172,7 @@ function readMemoryTypes(options: StructReader, heapCount: number): VkMemoryType
     },
   ];
   return readStructs(options, "memoryTypes", defaults, 32, (type) => ({
-    propertyFlags: type.flags("propertyFlags", 0x1f, "MIPTAIL-argument-range"),
+    propertyFlags: type.flags("propertyFlags", KNOWN_MEMORY_PROPERTIES, "MIPTAIL-argument-range"),
     heapIndex: type.read("heapIndex", 0, readIntegerIn, 0, heapCount - 1),
   }));
 }
@@ -172,10 +184,11 @@ function readQueueFamilies(options: StructReader): VkQueueFamilyProperties[] {
     { queueFlags: everything, queueCount: 4 },
     { queueFlags: vk.VK_QUEUE_TRANSFER_BIT, queueCount: 1 },
   ];
-  return readStructs(options, "queueFamilies", defaults, 16, (family) => ({
-    queueFlags: family.flags("queueFlags", everything, "MIPTAIL-argument-range"),
-    queueCount: family.read("queueCount", 0, readIntegerIn, 1, 64),
-  }));
+  const readFamily = (family: StructReader): VkQueueFamilyProperties => ({
+    queueFlags: family.flags("queueFlags", KNOWN_QUEUE_FLAGS, "MIPTAIL-argument-range"),
+    queueCount: family.read("queueCount", 0, readIntegerIn, 1, MAX_QUEUES_IN_FAMILY),
+  });
+  return readStructs(options, "queueFamilies", defaults, MAX_QUEUE_FAMILIES, readFamily, IGNORED_QUEUE_FAMILY_MEMBERS);
 }
 
 function readPeerFeatures(options: StructReader, heaps: readonly VkMemoryHeap[], deviceCount: number): number[][][] {
@@ -222,16 +235,21 @@ export function readDeviceConfig(options: StructReader): DeviceConfig {
   const interleavedDepthStencil = options.read("interleavedDepthStencil", false, readBoolean);
   const { customShapes, standard } = readCustomShapes(options, sparseBlockSize, interleavedDepthStencil);
   const memoryHeaps = readHeaps(options, physicalDeviceCount, sparseBlockSize);
-  return {
-    sparseBlockSize,
-    physicalDeviceCount,
-    subsetAllocation,
-    enabledFeatures: readFeatures(options.struct("enabledFeatures")),
+  const enabledFeatures = readFeatures(options.struct("enabledFeatures"));
+  const tailOptions = {
     sparseProperties: readSparseProperties(options.struct("sparseProperties"), standard),
     singleMipTail: options.read("singleMipTail", false, readBoolean),
     interleavedDepthStencil,
     metadataAspect: options.read("metadataAspect", false, readBoolean),
+  };
+  return {
+    sparseBlockSize,
+    physicalDeviceCount,
+    subsetAllocation,
+    enabledFeatures,
+    ...tailOptions,
     customShapes,
+    tailFlags: readTailFlags(options, tailOptions),
     memoryHeaps,
     memoryTypes: readMemoryTypes(options, memoryHeaps.length),
     peerFeatures: readPeerFeatures(options, memoryHeaps, physicalDeviceCount),

@@ -1,147 +1,83 @@
-// The rules of VkImageCreateInfo and of the sparse format query.
-import { isPowerOfTwo, MAX_SAMPLES } from "../vulkan/block-shapes.js";
+// The rules of VkImageCreateInfo.
 import * as vk from "../vulkan/constants.js";
-import { formatInfo, isKnownFormat } from "../vulkan/formats.js";
-import type { VkExtent3D, VkPhysicalDeviceFeatures } from "../vulkan/structs.js";
-import { isUint32, readEnum } from "./arguments.js";
+import { VK_FORMAT_UNDEFINED } from "../vulkan/format-constants.js";
+import { type FormatInfo, formatInfo } from "../vulkan/formats.js";
+import { CORNER_SAMPLED_IMAGE, DRM_FORMAT_MODIFIER_TILING, SUBSAMPLED_IMAGE } from "../vulkan/known-bits.js";
+import type { VkPhysicalDeviceLimits } from "../vulkan/property-structs.js";
+import type { VkExtent3D } from "../vulkan/structs.js";
 import {
   ANY_SPARSE,
   checkSharing,
   flagChecker,
-  readUsage,
+  readHandleTypes,
+  refuseTileMemory,
   SPARSE_ALIASED,
   SPARSE_BINDING,
   SPARSE_RESIDENCY,
 } from "./buffer-info.js";
 import { readExtent } from "./custom-shapes.js";
 import type { DeviceConfig } from "./device-config.js";
-import { Described, fail, hex, type RuleId } from "./errors.js";
+import { Described, failUnsupported, hex, outOfDeviceMemory, type RuleId } from "./errors.js";
+import { checkFormatList, readStencilUsage } from "./image-chain.js";
+import {
+  checkSamples,
+  flagsOwner,
+  hasBlockShape,
+  type ImageKind,
+  type KindIds,
+  missingResidencyFeature,
+  readImageFlags,
+  readKind,
+  usageOwner,
+} from "./image-kind.js";
 import type { StructReader } from "./struct-reader.js";
 
-const KNOWN_FLAGS = 0xfff;
-const KNOWN_USAGE = 0xff;
 const CUBE = vk.VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT;
 const SPLIT = vk.VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT;
-
-/** What decides how an image is cut into blocks. */
-export interface ImageKind {
-  readonly format: number;
-  readonly imageType: number;
-  readonly samples: number;
-  readonly tiling: number;
-  readonly usage: number;
-}
 
 export interface ImageInfo extends ImageKind {
   readonly flags: number;
   readonly extent: VkExtent3D;
   readonly mipLevels: number;
   readonly arrayLayers: number;
+  /** The usage of the stencil aspect: `usage`, unless a chained struct gave it one of its own. */
+  readonly stencilUsage: number;
+  /** The kinds of exported memory that it can be bound to. */
+  readonly handleTypes: number;
 }
 
-type KindIds = readonly [format: RuleId, type: RuleId, samples: RuleId, tiling: RuleId, usage: RuleId, noUsage: RuleId];
-
-const CREATE_IDS: KindIds = [
-  "VUID-VkImageCreateInfo-format-parameter",
-  "VUID-VkImageCreateInfo-imageType-parameter",
-  "VUID-VkImageCreateInfo-samples-parameter",
-  "VUID-VkImageCreateInfo-tiling-parameter",
-  "VUID-VkImageCreateInfo-usage-parameter",
-  "VUID-VkImageCreateInfo-usage-requiredbitmask",
-];
-
-interface FormatQueryIds {
-  readonly kind: KindIds;
-  readonly unsupportedSamples: RuleId;
-}
-
-export const FORMAT_QUERY_IDS: FormatQueryIds = {
-  kind: [
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-format-parameter",
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-type-parameter",
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-samples-parameter",
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-tiling-parameter",
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-usage-parameter",
-    "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-usage-requiredbitmask",
-  ],
-  unsupportedSamples: "VUID-vkGetPhysicalDeviceSparseImageFormatProperties-samples-01094",
+const CREATE_IDS: KindIds = {
+  format: "VUID-VkImageCreateInfo-format-parameter",
+  type: "VUID-VkImageCreateInfo-imageType-parameter",
+  samples: "VUID-VkImageCreateInfo-samples-parameter",
+  tiling: "VUID-VkImageCreateInfo-tiling-parameter",
+  usage: ["VUID-VkImageCreateInfo-usage-parameter", "VUID-VkImageCreateInfo-usage-requiredbitmask"],
 };
 
-export const FORMAT_QUERY_2_IDS: FormatQueryIds = {
-  kind: [
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-format-parameter",
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-type-parameter",
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-samples-parameter",
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-tiling-parameter",
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-usage-parameter",
-    "VUID-VkPhysicalDeviceSparseImageFormatInfo2-usage-requiredbitmask",
-  ],
-  unsupportedSamples: "VUID-VkPhysicalDeviceSparseImageFormatInfo2-samples-01095",
-};
+/** What the engines can hold, whatever the limits of the device say. */
+export const MAX_IMAGE_LAYERS = 1048576;
 
-type FeatureRule = readonly [feature: keyof VkPhysicalDeviceFeatures, vuid: RuleId];
-
-const SAMPLE_FEATURES: Readonly<Record<number, FeatureRule | undefined>> = {
-  2: ["sparseResidency2Samples", "VUID-VkImageCreateInfo-imageType-00973"],
-  4: ["sparseResidency4Samples", "VUID-VkImageCreateInfo-imageType-00974"],
-  8: ["sparseResidency8Samples", "VUID-VkImageCreateInfo-imageType-00975"],
-  16: ["sparseResidency16Samples", "VUID-VkImageCreateInfo-imageType-00976"],
-};
-
-function readKind(info: StructReader, typeName: string, ids: KindIds): ImageKind {
-  const [formatId, typeId, samplesId, tilingId, usageId, noUsageId] = ids;
-  return {
-    format: info.read("format", 0, (value, path) =>
-      isUint32(value) && isKnownFormat(value) ? value : fail(formatId, path, value, "it must be a VkFormat"),
-    ),
-    imageType: info.read(typeName, vk.VK_IMAGE_TYPE_2D, readEnum, vk.VK_IMAGE_TYPE_3D, typeId),
-    samples: info.read("samples", 1, (value, path) =>
-      isUint32(value) && value > 0 && value < 128 ? value : fail(samplesId, path, value, "it must be a sample count"),
-    ),
-    tiling: info.read("tiling", 0, readEnum, vk.VK_IMAGE_TILING_LINEAR, tilingId),
-    usage: readUsage(info, KNOWN_USAGE, usageId, noUsageId),
-  };
+export function mostHeldSide(imageType: number): number {
+  return imageType === vk.VK_IMAGE_TYPE_3D ? 2 ** 16 : 2 ** 24;
 }
 
-function checkSamples(info: StructReader, kind: ImageKind, vuid: RuleId): void {
-  const isCompressed = (formatInfo(kind.format)?.elementWidth ?? 1) > 1;
-  const canMultisample =
-    kind.imageType === vk.VK_IMAGE_TYPE_2D && kind.tiling === vk.VK_IMAGE_TILING_OPTIMAL && !isCompressed;
-  if (!isPowerOfTwo(kind.samples) || kind.samples > (canMultisample ? MAX_SAMPLES : 1)) {
-    info.fail(
-      vuid,
-      "samples",
-      kind.samples,
-      `such an image supports ${canMultisample ? "1, 2, 4, 8 or 16 samples" : "only 1 sample"}`,
-    );
-  }
+export function sideLimit({ flags, imageType }: ImageInfo, limits: VkPhysicalDeviceLimits): number {
+  return flags & CUBE
+    ? limits.maxImageDimensionCube
+    : [limits.maxImageDimension1D, limits.maxImageDimension2D, limits.maxImageDimension3D][imageType];
 }
 
-/** Whether an image of this kind is laid out in rectangular blocks. */
-export function hasBlockShape(kind: ImageKind): boolean {
-  const isTiled = kind.imageType !== vk.VK_IMAGE_TYPE_1D && kind.tiling === vk.VK_IMAGE_TILING_OPTIMAL;
-  return isTiled && isPowerOfTwo(formatInfo(kind.format)?.elementBytes ?? 0);
-}
-
-function missingResidencyFeature(kind: ImageKind, config: DeviceConfig): FeatureRule | undefined {
-  const rules: (FeatureRule | undefined)[] =
-    kind.imageType === vk.VK_IMAGE_TYPE_3D
-      ? [["sparseResidencyImage3D", "VUID-VkImageCreateInfo-imageType-00972"]]
-      : [["sparseResidencyImage2D", "VUID-VkImageCreateInfo-imageType-00971"], SAMPLE_FEATURES[kind.samples]];
-  return rules.find((rule) => rule && !config.enabledFeatures[rule[0]]);
-}
-
-/** The kind that a sparse format query asks about, or null if it cannot have sparse residency. */
-export function readFormatQuery(info: StructReader, config: DeviceConfig, ids: FormatQueryIds): ImageKind | null {
-  const kind = readKind(info, "type", ids.kind);
-  checkSamples(info, kind, ids.unsupportedSamples);
-  const isTransient = (kind.usage & vk.VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT) !== 0;
-  return config.enabledFeatures.sparseBinding &&
-    hasBlockShape(kind) &&
-    !isTransient &&
-    !missingResidencyFeature(kind, config)
-    ? kind
-    : null;
+/** It comes before Vulkan's rules, which differ for such images. */
+function refuseUnsupported(info: StructReader, { format, tiling, flags, usage }: ImageInfo): void {
+  if (format !== VK_FORMAT_UNDEFINED && !formatInfo(format))
+    failUnsupported(info.pathOf("format"), format, "a format that is multi-planar, or that only an extension has,");
+  if (tiling === DRM_FORMAT_MODIFIER_TILING) failUnsupported(info.pathOf("tiling"), tiling, "a DRM format modifier");
+  const flagsPath = flagsOwner(info).pathOf("flags");
+  if (flags & (CORNER_SAMPLED_IMAGE | SUBSAMPLED_IMAGE))
+    failUnsupported(flagsPath, hex(flags), "a corner-sampled or subsampled image");
+  if (flags & vk.VK_IMAGE_CREATE_DISJOINT_BIT && flags & vk.VK_IMAGE_CREATE_ALIAS_BIT)
+    failUnsupported(flagsPath, hex(flags), "an alias of one plane of a multi-planar image");
+  refuseTileMemory(usageOwner(info), usage);
 }
 
 function checkFlags(info: StructReader, image: ImageInfo, config: DeviceConfig): void {
@@ -149,7 +85,7 @@ function checkFlags(info: StructReader, image: ImageInfo, config: DeviceConfig):
   const features = config.enabledFeatures;
   const isLinear = image.tiling === vk.VK_IMAGE_TILING_LINEAR;
   const is2D = imageType === vk.VK_IMAGE_TYPE_2D;
-  const refuse = flagChecker(info, flags);
+  const refuse = flagChecker(flagsOwner(info), flags);
   refuse(
     SPARSE_BINDING,
     !features.sparseBinding,
@@ -267,10 +203,7 @@ function checkSizes(info: StructReader, image: ImageInfo, { limits }: DeviceConf
     limit("extent.depth", depth, 1, "VUID-VkImageCreateInfo-imageType-00957", kind);
   if (imageType === vk.VK_IMAGE_TYPE_3D)
     limit("arrayLayers", arrayLayers, 1, "VUID-VkImageCreateInfo-imageType-00961", kind);
-  const most =
-    image.flags & CUBE
-      ? limits.maxImageDimensionCube
-      : [limits.maxImageDimension1D, limits.maxImageDimension2D, limits.maxImageDimension3D][imageType];
+  const most = sideLimit(image, limits);
   limit("extent.width", width, most, "VUID-VkImageCreateInfo-extent-02252", kind);
   limit("extent.height", height, most, "VUID-VkImageCreateInfo-extent-02253", kind);
   limit("extent.depth", depth, most, "VUID-VkImageCreateInfo-extent-02254", kind);
@@ -284,6 +217,21 @@ function checkSizes(info: StructReader, image: ImageInfo, { limits }: DeviceConf
   );
 }
 
+function checkYcbcr(info: StructReader, image: ImageInfo, { elementWidth }: FormatInfo): void {
+  const need = "an image of a Y′CbCr format is 2D, with one level and one sample";
+  const { mipLevels, samples, imageType, extent } = image;
+  if (mipLevels > 1) info.fail("VUID-VkImageCreateInfo-format-06410", "mipLevels", mipLevels, need);
+  if (samples > 1) info.fail("VUID-VkImageCreateInfo-format-06411", "samples", samples, need);
+  if (imageType !== vk.VK_IMAGE_TYPE_2D) info.fail("VUID-VkImageCreateInfo-format-06412", "imageType", imageType, need);
+  if (extent.width % elementWidth !== 0)
+    info.fail(
+      "VUID-VkImageCreateInfo-format-04712",
+      "extent.width",
+      extent.width,
+      "a 4:2:2 format needs an even width",
+    );
+}
+
 function checkSupport(info: StructReader, image: ImageInfo): void {
   const isFlat = image.imageType === vk.VK_IMAGE_TYPE_2D && image.mipLevels === 1 && !(image.flags & CUBE);
   if (image.samples > 1 && !(isFlat && image.tiling === vk.VK_IMAGE_TILING_OPTIMAL)) {
@@ -295,35 +243,45 @@ function checkSupport(info: StructReader, image: ImageInfo): void {
     );
   }
   const unsupported = "VUID-VkImageCreateInfo-imageCreateMaxMipLevels-02251";
-  if (!formatInfo(image.format))
-    info.fail(
-      unsupported,
-      "format",
-      image.format,
-      "only the core formats 1 to 184 are supported, and no multi-planar one",
-    );
+  const format = formatInfo(image.format) ?? info.fail(unsupported, "format", image.format, "an image needs a format");
+  if (format.isYcbcr) checkYcbcr(info, image, format);
   if (image.flags & vk.VK_IMAGE_CREATE_DISJOINT_BIT)
-    info.fail(unsupported, "flags", hex(image.flags), "no supported format can be DISJOINT");
+    flagsOwner(info).fail(unsupported, "flags", hex(image.flags), "a single-plane format cannot be DISJOINT");
   if (image.flags & (SPARSE_RESIDENCY | SPLIT) && !hasBlockShape(image)) {
-    const bytes = formatInfo(image.format)?.elementBytes;
     info.fail(
       unsupported,
       "format",
-      new Described(`${image.format}, with texels of ${bytes} bytes`),
+      new Described(`${image.format}, with texels of ${format.elementBytes} bytes`),
       "only a power of two has a block shape",
     );
   }
   checkSamples(info, image, "VUID-VkImageCreateInfo-samples-02258");
 }
 
+/** The rules that the members of a create-info break together. The format query tries images against them. */
+export function checkImage(info: StructReader, image: ImageInfo, config: DeviceConfig): void {
+  refuseUnsupported(info, image);
+  checkNonZero(info, image);
+  checkFlags(info, image, config);
+  checkSizes(info, image, config);
+  checkSupport(info, image);
+}
+
 export function readImageInfo(info: StructReader, config: DeviceConfig): ImageInfo {
   info.typed("VkImageCreateInfo");
+  const flags = readImageFlags(info, "VUID-VkImageCreateInfo-flags-parameter");
+  const kind = readKind(info, "imageType", CREATE_IDS);
   const image: ImageInfo = {
-    flags: info.flags("flags", KNOWN_FLAGS, "VUID-VkImageCreateInfo-flags-parameter"),
-    ...readKind(info, "imageType", CREATE_IDS),
+    flags,
+    ...kind,
     extent: readExtent(info.struct("extent")),
     mipLevels: info.uint32("mipLevels", 1),
     arrayLayers: info.uint32("arrayLayers", 1),
+    stencilUsage: readStencilUsage(info, kind),
+    handleTypes: readHandleTypes(
+      info.chained(vk.VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO),
+      "VUID-VkExternalMemoryImageCreateInfo-handleTypes-parameter",
+    ),
   };
   checkSharing(info, config, [
     "VUID-VkImageCreateInfo-sharingMode-parameter",
@@ -332,17 +290,21 @@ export function readImageInfo(info: StructReader, config: DeviceConfig): ImageIn
     "VUID-VkImageCreateInfo-sharingMode-01420",
   ]);
   const layout = info.uint32("initialLayout");
-  if (layout !== vk.VK_IMAGE_LAYOUT_UNDEFINED && layout !== vk.VK_IMAGE_LAYOUT_PREINITIALIZED) {
-    info.fail(
-      "VUID-VkImageCreateInfo-initialLayout-00993",
-      "initialLayout",
-      layout,
-      "it must be UNDEFINED or PREINITIALIZED",
-    );
+  const layouts = [
+    vk.VK_IMAGE_LAYOUT_UNDEFINED,
+    vk.VK_IMAGE_LAYOUT_PREINITIALIZED,
+    vk.VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT,
+  ];
+  if (!layouts.includes(layout)) {
+    const need = "it must be UNDEFINED, PREINITIALIZED or ZERO_INITIALIZED";
+    info.fail("VUID-VkImageCreateInfo-initialLayout-00993", "initialLayout", layout, need);
   }
-  checkNonZero(info, image);
-  checkFlags(info, image, config);
-  checkSizes(info, image, config);
-  checkSupport(info, image);
+  checkImage(info, image, config);
+  checkFormatList(info, image.format, flags);
+  const mostSide = mostHeldSide(image.imageType);
+  if (Math.max(...Object.values(image.extent)) > mostSide || image.arrayLayers > MAX_IMAGE_LAYERS)
+    throw outOfDeviceMemory(
+      `no such image can have more than ${mostSide} texels a side, or ${MAX_IMAGE_LAYERS} layers`,
+    );
   return image;
 }

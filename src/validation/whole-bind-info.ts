@@ -6,6 +6,7 @@ import { readUint32 } from "./arguments.js";
 import { ANY_SPARSE } from "./buffer-info.js";
 import type { DeviceConfig } from "./device-config.js";
 import { Described, fail, hex, type RuleId } from "./errors.js";
+import { checkExportTypes, failMemoryType, fitsNoResource, type MemoryTraits } from "./memory-fit.js";
 import { StructReader } from "./struct-reader.js";
 
 export interface WholeBindIds {
@@ -16,6 +17,10 @@ export interface WholeBindIds {
   readonly offset: RuleId;
   readonly alignment: RuleId;
   readonly size: RuleId;
+  readonly memoryType: RuleId;
+  readonly dedicated: RuleId;
+  readonly dedicatedToOtherKind: RuleId;
+  readonly exported: RuleId;
 }
 
 export const BIND_BUFFER_IDS: WholeBindIds = {
@@ -26,6 +31,10 @@ export const BIND_BUFFER_IDS: WholeBindIds = {
   offset: "VUID-vkBindBufferMemory-memoryOffset-01031",
   alignment: "VUID-vkBindBufferMemory-None-10739",
   size: "VUID-vkBindBufferMemory-None-10741",
+  memoryType: "VUID-vkBindBufferMemory-memory-01035",
+  dedicated: "VUID-vkBindBufferMemory-memory-01508",
+  dedicatedToOtherKind: "VUID-vkBindBufferMemory-memory-10925",
+  exported: "VUID-vkBindBufferMemory-memory-02726",
 };
 
 export const BIND_BUFFER_2_IDS: WholeBindIds = {
@@ -36,6 +45,10 @@ export const BIND_BUFFER_2_IDS: WholeBindIds = {
   offset: "VUID-VkBindBufferMemoryInfo-memoryOffset-01031",
   alignment: "VUID-VkBindBufferMemoryInfo-None-10739",
   size: "VUID-VkBindBufferMemoryInfo-None-10741",
+  memoryType: "VUID-VkBindBufferMemoryInfo-memory-01035",
+  dedicated: "VUID-VkBindBufferMemoryInfo-memory-01508",
+  dedicatedToOtherKind: "VUID-VkBindBufferMemoryInfo-memory-10925",
+  exported: "VUID-VkBindBufferMemoryInfo-memory-02726",
 };
 
 export const BIND_IMAGE_IDS: WholeBindIds = {
@@ -46,6 +59,10 @@ export const BIND_IMAGE_IDS: WholeBindIds = {
   offset: "VUID-vkBindImageMemory-memoryOffset-01046",
   alignment: "VUID-vkBindImageMemory-None-10735",
   size: "VUID-vkBindImageMemory-None-10737",
+  memoryType: "VUID-vkBindImageMemory-memory-01047",
+  dedicated: "VUID-vkBindImageMemory-memory-02628",
+  dedicatedToOtherKind: "VUID-vkBindImageMemory-memory-10926",
+  exported: "VUID-vkBindImageMemory-memory-02728",
 };
 
 export const BIND_IMAGE_2_IDS: WholeBindIds = {
@@ -56,6 +73,10 @@ export const BIND_IMAGE_2_IDS: WholeBindIds = {
   offset: "VUID-VkBindImageMemoryInfo-memoryOffset-01046",
   alignment: "VUID-VkBindImageMemoryInfo-pNext-01616",
   size: "VUID-VkBindImageMemoryInfo-pNext-01617",
+  memoryType: "VUID-VkBindImageMemoryInfo-pNext-01615",
+  dedicated: "VUID-VkBindImageMemoryInfo-memory-02628",
+  dedicatedToOtherKind: "VUID-VkBindImageMemoryInfo-memory-10926",
+  exported: "VUID-VkBindImageMemoryInfo-memory-02728",
 };
 
 const GROUP_IDS = {
@@ -77,15 +98,16 @@ const GROUP_IDS = {
 
 interface WholeBindTarget {
   readonly kind: "buffer" | "image";
+  readonly handle: number;
   readonly flags: number;
+  readonly handleTypes: number;
   readonly sizeBytes: number;
   readonly isBound: boolean;
   readonly image: { readonly extent: VkExtent3D; readonly granularities: readonly VkExtent3D[] } | null;
 }
 
-interface WholeBindMemory {
+interface WholeBindMemory extends MemoryTraits {
   readonly allocationSize: number;
-  readonly memoryTypeIndex: number;
   readonly instanceMask: number;
 }
 
@@ -165,7 +187,7 @@ function overlap(a: SplitRegion, b: SplitRegion): boolean {
   return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
 }
 
-/** Gives the rectangles that are not empty. */
+/** Checks that each device's rectangles tile the image, and gives those that are not empty. */
 function checkRegions(
   group: StructReader,
   regions: readonly SplitRegion[],
@@ -176,7 +198,7 @@ function checkRegions(
   if (regions.length !== deviceCount ** 2) {
     group.fail(
       "VUID-VkBindImageMemoryDeviceGroupInfo-splitInstanceBindRegionCount-01636",
-      `${name}.length`,
+      group.lengthOf(name),
       regions.length,
       `it must be 0 or ${deviceCount ** 2}`,
     );
@@ -248,7 +270,7 @@ function readGroup(
       if (given.length > 0)
         group.fail(
           "VUID-VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01633",
-          "pDeviceIndices.length",
+          group.lengthOf("pDeviceIndices"),
           given.length,
           "it must be 0 beside split-instance regions",
         );
@@ -259,7 +281,7 @@ function readGroup(
   }
   if (group && given.length > 0) {
     if (given.length !== deviceCount)
-      group.fail(ids.count, "pDeviceIndices.length", given.length, `it must be 0 or ${deviceCount}`);
+      group.fail(ids.count, group.lengthOf("pDeviceIndices"), given.length, `it must be 0 or ${deviceCount}`);
     for (const [index, instance] of given.entries()) {
       if (instance >= deviceCount)
         group.fail(ids.index, `pDeviceIndices[${index}]`, instance, `the group has ${deviceCount} devices`);
@@ -271,6 +293,28 @@ function readGroup(
   const instances = Array.from({ length: deviceCount }, (_, deviceIndex) => (hasOwnInstance ? deviceIndex : 0));
   for (const instance of instances) requireInstance(instance, info.pathOf("memory"), ids.instance);
   return { instances, regions: [] };
+}
+
+function checkMemoryFits(
+  info: StructReader,
+  config: DeviceConfig,
+  ids: WholeBindIds,
+  target: WholeBindTarget,
+  { memoryTypeIndex, dedicatedTo, exportTypes }: WholeBindMemory,
+): void {
+  const path = info.pathOf("memory");
+  // A lazily allocated type is not refused, although `memoryTypeBits` may lack it: programs rely on that.
+  if (fitsNoResource(config, memoryTypeIndex)) failMemoryType(ids.memoryType, path, memoryTypeIndex);
+  if (dedicatedTo && dedicatedTo.handle !== target.handle) {
+    const vuid = dedicatedTo.kind === target.kind ? ids.dedicated : ids.dedicatedToOtherKind;
+    fail(
+      vuid,
+      path,
+      new Described(`dedicated to ${dedicatedTo.kind} ${dedicatedTo.handle}`),
+      "nothing else can be bound to it",
+    );
+  }
+  checkExportTypes(ids.exported, path, exportTypes, target.handleTypes);
 }
 
 export function readWholeBind(
@@ -286,6 +330,9 @@ export function readWholeBind(
     info.fail(ids.sparse, target.kind, new Described("sparse"), "a sparse resource is bound on a queue");
   if (target.isBound)
     info.fail(ids.bound, target.kind, new Described("bound already"), "a non-sparse resource is bound once");
+  checkMemoryFits(info, config, ids, target, memory);
+  if (memory.dedicatedTo && memoryOffset !== 0)
+    info.fail(ids.dedicated, "memoryOffset", memoryOffset, "dedicated memory is bound from its start");
   if (memoryOffset >= allocationSize)
     info.fail(ids.offset, "memoryOffset", memoryOffset, `the allocation has ${allocationSize} bytes`);
   if (memoryOffset % config.sparseBlockSize !== 0)

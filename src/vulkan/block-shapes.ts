@@ -30,8 +30,9 @@ export function isPowerOfTwo(value: number): boolean {
 }
 
 /**
- * In texels. The doublings of a block's elements go to x, y and z in turn, and those of the samples are taken
- * from x and y in turn. At 64 KiB this gives Vulkan's standard shapes.
+ * The usual shape of a block, in texels. Start from one element, and double the width, the height and (in 3D) the
+ * depth in turn until the block is full. Then, for each doubling of the samples, halve the width and the height in
+ * turn. At 64 KiB this gives Vulkan's standard shapes.
  */
 export function naturalShape(
   format: FormatInfo,

@@ -205,7 +205,19 @@ export function chainRules() {
         [StructureType.ImportMetalIOSurfaceInfoEXT]: null,
       },
     },
-    VkPhysicalDeviceSparseImageFormatInfo2: { sType: vk.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2 },
+    VkPhysicalDeviceImageFormatInfo2: {
+      sType: vk.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2,
+      accepted: [
+        ...ofImagesAndTheirQuery,
+        StructureType.PhysicalDeviceExternalImageFormatInfo,
+        StructureType.PhysicalDeviceImageViewImageFormatInfoEXT,
+        StructureType.PhysicalDeviceImageDrmFormatModifierInfoEXT,
+      ],
+    },
+    VkPhysicalDeviceSparseImageFormatInfo2: {
+      sType: vk.VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SPARSE_IMAGE_FORMAT_INFO_2,
+      accepted: [vk.VK_STRUCTURE_TYPE_IMAGE_USAGE_FLAGS_2_CREATE_INFO_KHR],
+    },
     VkImageMemoryRequirementsInfo2: {
       sType: vk.VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
       unsupported: { [StructureType.ImagePlaneMemoryRequirementsInfo]: null },

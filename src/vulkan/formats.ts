@@ -1,10 +1,12 @@
-// What each core VkFormat is in bytes.
+// What each single-plane core VkFormat is in bytes.
 import { VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT } from "./constants.js";
+import { VK_FORMAT_A8_UNORM, VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK } from "./later-format-constants.js";
 
-export const LAST_CORE_FORMAT = 184;
+/** The formats of Vulkan 1.0 are 1 to this. */
+const LAST_BASE_FORMAT = 184;
 const FIRST_DEPTH_STENCIL_FORMAT = 124;
 
-/** An element is a texel, or a block of texels in a compressed format. */
+/** An element is a texel, or a block of texels in a compressed or a 4:2:2 format. */
 export interface FormatInfo {
   /** With depth and stencil interleaved, padding included. */
   readonly elementBytes: number;
@@ -15,6 +17,10 @@ export interface FormatInfo {
   readonly depthBytes: number;
   /** Equal for formats that Vulkan calls compatible. */
   readonly compatibilityClass: number;
+  /** The format of Vulkan 1.0 whose elements have the same size: this one itself, unless it came later. */
+  readonly baseFormat: number;
+  /** Whether it is sampled through a Y′CbCr conversion, which limits it to plain 2D images. */
+  readonly isYcbcr: boolean;
 }
 
 type ColorRun = readonly [lastFormat: number, elementBytes: number, elementWidth?: number, elementHeight?: number];
@@ -37,37 +43,91 @@ const DEPTH_STENCIL: readonly (readonly [elementBytes: number, depthBytes: numbe
   [2, 2, 0], [4, 4, 0], [4, 4, 0], [1, 0, 1], [4, 2, 1], [4, 4, 1], [8, 4, 1],
 ];
 
+/** Packed 4:2:2 formats hold two texels in an element. */
+type LaterRun = readonly [firstFormat: number, count: number, baseFormat: number, chroma?: 422 | 444];
+
+/** The single-plane formats that joined the core after Vulkan 1.0. */
 // biome-ignore format: a table
-const EXTENSION_RUNS: readonly (readonly [firstFormat: number, count: number])[] = [
-  [1000054000, 8], [1000066000, 14], [1000156000, 34], [1000330000, 4], [1000340000, 2], [1000464000, 1], [1000470000, 2],
+const LATER_RUNS: readonly LaterRun[] = [
+  [VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK, 14, 157],
+  [1000156000, 2, 37, 422], [1000156027, 2, 91, 422],
+  // 10 bits in 16, then 12 in 16
+  [1000156007, 1, 70], [1000156008, 1, 77], [1000156009, 1, 91, 444], [1000156010, 2, 91, 422],
+  [1000156017, 1, 70], [1000156018, 1, 77], [1000156019, 1, 91, 444], [1000156020, 2, 91, 422],
+  [1000340000, 2, 2], [1000470000, 1, 8], [VK_FORMAT_A8_UNORM, 1, 9],
 ];
+
+/** Every format above 184 that Vulkan defines. */
+// biome-ignore format: a table
+const KNOWN_RUNS: readonly (readonly [firstFormat: number, count: number])[] = [
+  [1000054000, 8], [1000066000, 14], [1000156000, 34], [1000288000, 30], [1000330000, 4], [1000340000, 2],
+  [1000460000, 4], [1000464000, 1], [1000470000, 2], [1000609000, 14],
+];
+
+function runOf<Run extends readonly [number, number, ...unknown[]]>(
+  runs: readonly Run[],
+  format: number,
+): Run | undefined {
+  return runs.find(([first, count]) => format >= first && format < first + count);
+}
 
 /** Whether Vulkan defines this value, supported here or not. */
 export function isKnownFormat(format: number): boolean {
-  return (
-    format <= LAST_CORE_FORMAT || EXTENSION_RUNS.some(([first, count]) => format >= first && format < first + count)
-  );
+  return format <= LAST_BASE_FORMAT || runOf(KNOWN_RUNS, format) !== undefined;
 }
 
-/** Null for the undefined format and those of extensions, the multi-planar ones among them. */
+/** In ascending order. */
+export function supportedFormats(): number[] {
+  return [[1, LAST_BASE_FORMAT], ...LATER_RUNS]
+    .flatMap(([first, count]) => Array.from({ length: count }, (_, index) => first + index))
+    .sort((a, b) => a - b);
+}
+
+function laterFormatInfo(format: number): FormatInfo | null {
+  const run = runOf(LATER_RUNS, format);
+  if (!run) return null;
+  const [first, , baseFormat, chroma] = run;
+  // Vulkan 1.0 has two formats for each ASTC block size.
+  const base = formatInfo(
+    baseFormat + (first === VK_FORMAT_ASTC_4x4_SFLOAT_BLOCK ? 2 * (format - first) : 0),
+  ) as FormatInfo;
+  return {
+    ...base,
+    elementWidth: chroma === 422 ? 2 : base.elementWidth,
+    compatibilityClass: chroma || format === VK_FORMAT_A8_UNORM ? format : base.compatibilityClass,
+    isYcbcr: chroma !== undefined,
+  };
+}
+
+/** Null for the undefined format, the multi-planar ones, and those that only an extension has. */
 export function formatInfo(format: number): FormatInfo | null {
+  if (format > LAST_BASE_FORMAT) return laterFormatInfo(format);
   const depthStencil = DEPTH_STENCIL[format - FIRST_DEPTH_STENCIL_FORMAT];
   if (depthStencil) {
     const [elementBytes, depthBytes, stencilBytes] = depthStencil;
-    const aspectMask = (depthBytes && VK_IMAGE_ASPECT_DEPTH_BIT) | (stencilBytes && VK_IMAGE_ASPECT_STENCIL_BIT);
-    return { elementBytes, elementWidth: 1, elementHeight: 1, aspectMask, depthBytes, compatibilityClass: format };
+    return {
+      elementBytes,
+      elementWidth: 1,
+      elementHeight: 1,
+      aspectMask: (depthBytes && VK_IMAGE_ASPECT_DEPTH_BIT) | (stencilBytes && VK_IMAGE_ASPECT_STENCIL_BIT),
+      depthBytes,
+      compatibilityClass: format,
+      baseFormat: format,
+      isYcbcr: false,
+    };
   }
   const run = format > 0 && COLOR_RUNS.find(([lastFormat]) => format <= lastFormat);
   if (!run) return null;
   const [, elementBytes, elementWidth = 1, elementHeight = 1] = run;
-  // Compressed formats come in pairs that start at an odd value. The others go by size.
-  const compatibilityClass = elementWidth > 1 ? (format - 1) | 1 : elementBytes;
   return {
     elementBytes,
     elementWidth,
     elementHeight,
     aspectMask: VK_IMAGE_ASPECT_COLOR_BIT,
     depthBytes: 0,
-    compatibilityClass,
+    // Compressed formats come in compatible pairs that start at an odd value. The others are compatible by size.
+    compatibilityClass: elementWidth > 1 ? (format - 1) | 1 : elementBytes,
+    baseFormat: format,
+    isYcbcr: false,
   };
 }

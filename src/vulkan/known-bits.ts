@@ -12,7 +12,7 @@ export const KNOWN_HEAP_FLAGS = 0xb;
 export const KNOWN_QUEUE_FLAGS = 0x57f;
 export const KNOWN_PIPELINE_STAGES = 0x3ffffff;
 
-// The bits among them that would change our answers, and that are not modelled.
+// The values that would change our answers, and that are not modelled.
 
 /** `VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV`: the sizes of levels round up. */
 export const CORNER_SAMPLED_IMAGE = 0x2000;
@@ -22,3 +22,5 @@ export const SUBSAMPLED_IMAGE = 0x4000;
 export const TILE_MEMORY_USAGE = 0x8000000;
 /** `VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM`: only resources with that usage can be bound to it. */
 export const TILE_MEMORY_HEAP = 0x8;
+/** `VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT`: the layout is another driver's. */
+export const DRM_FORMAT_MODIFIER_TILING = 1000158000;

@@ -1,4 +1,4 @@
-// The Vulkan structs that name no object. An omitted member is zero unless its comment says otherwise.
+// The Vulkan structs that are passed in and name no object. An omitted member is zero unless its comment says otherwise.
 
 /** A size or offset in bytes. A number must be a safe integer. */
 export type VkDeviceSize = number | bigint;
@@ -9,16 +9,22 @@ export type VkBool32 = boolean | 0 | 1;
 /** A list of 32-bit values. */
 export type Uint32Values = readonly number[] | Uint32Array;
 
+/** Any other struct that Vulkan allows in a chain. It is ignored, or refused as not supported. */
+export interface OtherChained {
+  sType: number;
+  [member: string]: unknown;
+}
+
 /** The head of a struct that is passed on its own: `sType` is checked if it is given. */
 export interface Extensible<Next = never> {
   sType?: number;
-  pNext?: Next | null;
+  pNext?: Next | OtherChained | null;
 }
 
 /** The head of a struct in a `pNext` chain, where `sType` is needed. */
 export interface Chained<Next = never> {
   sType: number;
-  pNext?: Next | null;
+  pNext?: Next | OtherChained | null;
 }
 
 /** A size in texels. */
@@ -66,16 +72,51 @@ export interface SharingInfo {
   pQueueFamilyIndices?: Uint32Values | null;
 }
 
+/** 64 bits of flags. A number must be a safe integer. */
+export type VkFlags64 = number | bigint;
+
+/** The structs that are read in the chain of a `VkBufferCreateInfo`. */
+export type BufferChain = VkBufferUsageFlags2CreateInfo | VkExternalMemoryBufferCreateInfo;
+
+/** Replaces the `usage` of a buffer's create-info. */
+export interface VkBufferUsageFlags2CreateInfo extends Chained<BufferChain> {
+  usage: VkFlags64;
+}
+
+/** Says to which kinds of exported memory a buffer can be bound. */
+export interface VkExternalMemoryBufferCreateInfo extends Chained<BufferChain> {
+  handleTypes?: number;
+}
+
 /** Describes a buffer. */
-export interface VkBufferCreateInfo extends Extensible, SharingInfo {
+export interface VkBufferCreateInfo extends Extensible<BufferChain>, SharingInfo {
   flags?: number;
   size: VkDeviceSize;
   /** Transfer source and destination by default. */
   usage?: number;
 }
 
+/** The structs that are read in the chain of a `VkImageCreateInfo`. */
+export type ImageChain = VkImageFormatListCreateInfo | VkImageStencilUsageCreateInfo | VkExternalMemoryImageCreateInfo;
+
+/** Lists the formats of an image's views. It is checked and has no other effect. */
+export interface VkImageFormatListCreateInfo extends Chained<ImageChain> {
+  viewFormatCount?: number;
+  pViewFormats?: Uint32Values | null;
+}
+
+/** Gives the stencil aspect a usage of its own. */
+export interface VkImageStencilUsageCreateInfo extends Chained<ImageChain> {
+  stencilUsage: number;
+}
+
+/** Says to which kinds of exported memory an image can be bound. */
+export interface VkExternalMemoryImageCreateInfo extends Chained<ImageChain> {
+  handleTypes?: number;
+}
+
 /** Describes an image. */
-export interface VkImageCreateInfo extends Extensible, SharingInfo {
+export interface VkImageCreateInfo extends Extensible<ImageChain>, SharingInfo {
   flags?: number;
   /** 2D by default. */
   imageType?: number;
@@ -92,24 +133,6 @@ export interface VkImageCreateInfo extends Extensible, SharingInfo {
   /** Transfer source and destination by default. */
   usage?: number;
   initialLayout?: number;
-}
-
-/** Chooses the devices that get an instance of an allocation. */
-export interface VkMemoryAllocateFlagsInfo extends Chained<VkImportMemoryHostPointerInfoEXT> {
-  flags?: number;
-  deviceMask?: number;
-}
-
-/** Makes the caller's bytes the contents of an allocation. They are used in place. */
-export interface VkImportMemoryHostPointerInfoEXT extends Chained<VkMemoryAllocateFlagsInfo> {
-  handleType?: number;
-  pHostPointer: Uint8Array;
-}
-
-/** Describes an allocation. */
-export interface VkMemoryAllocateInfo extends Extensible<VkMemoryAllocateFlagsInfo | VkImportMemoryHostPointerInfoEXT> {
-  allocationSize: VkDeviceSize;
-  memoryTypeIndex?: number;
 }
 
 /** Chooses, for each device, the memory instance that a buffer is bound to. */
@@ -174,6 +197,16 @@ export interface VkBufferImageCopy {
   imageExtent: { width: number; height: number; depth?: number };
 }
 
+/** A region to copy between two images. `extent` is in texels of the source. */
+export interface VkImageCopy {
+  srcSubresource?: VkImageSubresourceLayers;
+  srcOffset?: Partial<VkOffset3D>;
+  dstSubresource?: VkImageSubresourceLayers;
+  dstOffset?: Partial<VkOffset3D>;
+  /** `depth` is 1 by default. */
+  extent: { width: number; height: number; depth?: number };
+}
+
 /** Asks how images of one kind are cut into blocks. Defaults are those of `VkImageCreateInfo`. */
 export interface VkPhysicalDeviceSparseImageFormatInfo2 extends Extensible {
   format: number;
@@ -181,6 +214,15 @@ export interface VkPhysicalDeviceSparseImageFormatInfo2 extends Extensible {
   samples?: number;
   usage?: number;
   tiling?: number;
+}
+
+/** Asks how large images of one kind can be. Defaults are those of `VkImageCreateInfo`. */
+export interface VkPhysicalDeviceImageFormatInfo2 extends Extensible<ImageChain> {
+  format: number;
+  type?: number;
+  tiling?: number;
+  usage?: number;
+  flags?: number;
 }
 
 /** Asks what a buffer would need. */
@@ -193,120 +235,4 @@ export interface VkDeviceImageMemoryRequirements extends Extensible {
   pCreateInfo: VkImageCreateInfo;
   /** Ignored: no supported image is disjoint. */
   planeAspect?: number;
-}
-
-/** What a resource needs. `alignment` is the block size, and `size` is whole blocks. */
-export interface VkMemoryRequirements {
-  size: number;
-  alignment: number;
-  memoryTypeBits: number;
-}
-
-/** The extensible form of `VkMemoryRequirements`. */
-export interface VkMemoryRequirements2 {
-  sType: number;
-  memoryRequirements: VkMemoryRequirements;
-}
-
-/** How a set of aspects is cut into blocks. The granularity is in texels. */
-export interface VkSparseImageFormatProperties {
-  aspectMask: number;
-  imageGranularity: VkExtent3D;
-  flags: number;
-}
-
-/** The extensible form of `VkSparseImageFormatProperties`. */
-export interface VkSparseImageFormatProperties2 {
-  sType: number;
-  properties: VkSparseImageFormatProperties;
-}
-
-/** The blocks and mip tails of a set of aspects. */
-export interface VkSparseImageMemoryRequirements {
-  formatProperties: VkSparseImageFormatProperties;
-  /** `mipLevels` if there is no tail. */
-  imageMipTailFirstLod: number;
-  imageMipTailSize: number;
-  imageMipTailOffset: number;
-  /** 0 with a single tail. */
-  imageMipTailStride: number;
-}
-
-/** The extensible form of `VkSparseImageMemoryRequirements`. */
-export interface VkSparseImageMemoryRequirements2 {
-  sType: number;
-  memoryRequirements: VkSparseImageMemoryRequirements;
-}
-
-/** The nine sparse features. */
-export interface VkPhysicalDeviceFeatures {
-  sparseBinding: boolean;
-  sparseResidencyBuffer: boolean;
-  sparseResidencyImage2D: boolean;
-  sparseResidencyImage3D: boolean;
-  sparseResidency2Samples: boolean;
-  sparseResidency4Samples: boolean;
-  sparseResidency8Samples: boolean;
-  sparseResidency16Samples: boolean;
-  sparseResidencyAliased: boolean;
-}
-
-/** The five sparse properties. */
-export interface VkPhysicalDeviceSparseProperties {
-  residencyStandard2DBlockShape: boolean;
-  residencyStandard2DMultisampleBlockShape: boolean;
-  residencyStandard3DBlockShape: boolean;
-  residencyAlignedMipSize: boolean;
-  residencyNonResidentStrict: boolean;
-}
-
-/** The limits that bear on memory and sparse resources. */
-export interface VkPhysicalDeviceLimits {
-  maxImageDimension1D: number;
-  maxImageDimension2D: number;
-  maxImageDimension3D: number;
-  maxImageDimensionCube: number;
-  maxImageArrayLayers: number;
-  maxBufferSize: number;
-  sparseAddressSpaceSize: number;
-  maxMemoryAllocationCount: number;
-  maxTimelineSemaphoreValueDifference: number;
-}
-
-/** A device's limits and sparse properties. */
-export interface VkPhysicalDeviceProperties {
-  limits: VkPhysicalDeviceLimits;
-  sparseProperties: VkPhysicalDeviceSparseProperties;
-}
-
-/** A heap. Each physical device has `size` bytes of it. */
-export interface VkMemoryHeap {
-  size: number;
-  flags: number;
-}
-
-/** A kind of memory. */
-export interface VkMemoryType {
-  propertyFlags: number;
-  heapIndex: number;
-}
-
-/** A device's memory types and heaps. */
-export interface VkPhysicalDeviceMemoryProperties {
-  memoryTypeCount: number;
-  memoryTypes: VkMemoryType[];
-  memoryHeapCount: number;
-  memoryHeaps: VkMemoryHeap[];
-}
-
-/** A family of queues. */
-export interface VkQueueFamilyProperties {
-  queueFlags: number;
-  queueCount: number;
-}
-
-/** The group of physical devices behind a device. */
-export interface VkPhysicalDeviceGroupProperties {
-  physicalDeviceCount: number;
-  subsetAllocation: boolean;
 }

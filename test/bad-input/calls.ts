@@ -50,6 +50,7 @@ const deviceOptions = (w) => ({
   enabledFeatures: w.device.getPhysicalDeviceFeatures(),
   sparseProperties: w.device.getPhysicalDeviceProperties().sparseProperties,
   singleMipTail: false,
+  mipTailFlags() {},
   interleavedDepthStencil: false,
   metadataAspect: false,
   memoryHeaps: [{ size: wide(2 ** 30), flags: 3 }],
@@ -59,7 +60,7 @@ const deviceOptions = (w) => ({
   limits: Object.fromEntries(
     Object.keys(w.device.getPhysicalDeviceProperties().limits).map((name) => [
       name,
-      /Size|Diff/.test(name) ? wide(9) : 9,
+      /Size|Diff/.test(name) ? allowing(wide(9), "unsafe") : 9,
     ]),
   ),
   maxTableBytes: 2 ** 20,
@@ -130,6 +131,10 @@ const DEVICE = {
   getPhysicalDeviceProperties: none,
   getPhysicalDeviceMemoryProperties: none,
   getPhysicalDeviceQueueFamilyProperties: none,
+  getPhysicalDeviceFeatures2: none,
+  getPhysicalDeviceProperties2: none,
+  getPhysicalDeviceMemoryProperties2: none,
+  getPhysicalDeviceQueueFamilyProperties2: none,
   getPhysicalDeviceGroupProperties: none,
   fromHandle: () => ({ handle: wide(1) }),
   resolve: () => ({ physicalAddress: probe(0, null) }),
@@ -164,6 +169,8 @@ const DEVICE = {
   resetFences: (w) => ({ pFences: [w.signaledFence, w.fence] }),
   waitForFences: (w) => ({ pFences: [w.signaledFence], waitAll: optional(true), timeout }),
   getDeviceGroupPeerMemoryFeatures: () => ({ heapIndex: 0, localDeviceIndex: 0, remoteDeviceIndex: 1 }),
+  getPhysicalDeviceImageFormatProperties: () => ({ format: optional(RGBA8), type: optional(1), tiling: optional(0), usage: optional(3), flags: optional(0) }),
+  getPhysicalDeviceImageFormatProperties2: () => ({ pImageFormatInfo: { sType: 1000059004, format: RGBA8, type: 1, tiling: 0, usage: 3, flags: 0 } }),
   getPhysicalDeviceSparseImageFormatProperties: () => ({ format: optional(RGBA8), type: optional(1), samples: optional(1), usage: optional(3), tiling: optional(0) }),
   getPhysicalDeviceSparseImageFormatProperties2: () => ({ pFormatInfo: { sType: 1000059008, type: 1, ...kind } }),
   getBufferMemoryRequirements: (w) => ({ buffer: w.buffer }),
@@ -177,6 +184,17 @@ const DEVICE = {
   getDeviceImageSparseMemoryRequirements: () => ({ pInfo: { sType: 1000413003, pCreateInfo: imageInfo } }),
 };
 
+const profile = {
+  profiles: { gpu: { capabilities: [allowing("device", "string", "array")] } },
+  capabilities: {
+    device: {
+      features: { VkPhysicalDeviceFeatures: { sparseBinding: true } },
+      properties: { VkPhysicalDeviceProperties: { limits: { maxBufferSize: allowing(wide(9), "string", "unsafe") } } },
+      queueFamiliesProperties: [{ VkQueueFamilyProperties: { queueFlags: ["VK_QUEUE_TRANSFER_BIT"] } }],
+    },
+  },
+};
+
 const texel = { arrayLayer: 0, x: 0, y: 0, z: optional(0), aspectMask: optional(1) };
 
 /** By the name of the object in the world, and then of the method. A KHR alias takes the row of its plain name. */
@@ -184,6 +202,7 @@ const texel = { arrayLayer: 0, x: 0, y: 0, z: optional(0), aspectMask: optional(
 export const CALLS = {
   miptail: {
     createDevice: (w) => ({ options: optional(deviceOptions(w)) }),
+    optionsFromProfile: () => ({ json: profile }),
     saveState: (w) => ({ device: w.device, options: optional({ contents: true }) }),
     restoreDevice: (w) => ({ bytes: vk.saveState(w.device), options: optional({ ...hostOptions(w), hostMemory() {} }) }),
   },

@@ -30,11 +30,10 @@ describeEngines("limits", (makeDevice, engine) => {
     ["memoryTypes.length", 33, 32, copies("memoryTypes", {})],
     ["queueFamilies.length", 17, 16, copies("queueFamilies", { queueCount: 1 })],
     ["queueFamilies[0].queueCount", 65, 64, (queueCount) => ({ queueFamilies: [{ queueCount }] })],
-    ...Object.entries({
-      maxImageDimension1D: 24, maxImageDimension2D: 24, maxImageDimensionCube: 24, maxImageDimension3D: 16,
-      maxImageArrayLayers: 20, maxBufferSize: 52, sparseAddressSpaceSize: 52, maxMemoryAllocationCount: 22,
-    }).map(([name, bits]) => [`limits.${name}`, 2 ** bits + 1, 2 ** bits, limit(name)]),
-    ["limits.maxTimelineSemaphoreValueDifference", 2 ** 53, 2 ** 53 - 1, limit("maxTimelineSemaphoreValueDifference")],
+    ...["maxImageDimension1D", "maxImageDimension2D", "maxImageDimensionCube", "maxImageDimension3D", "maxImageArrayLayers", "maxMemoryAllocationCount"]
+      .map((name) => [`limits.${name}`, 2 ** 32, 2 ** 32 - 1, limit(name)]),
+    ...["maxBufferSize", "sparseAddressSpaceSize", "maxMemoryAllocationSize", "maxTimelineSemaphoreValueDifference"]
+      .map((name) => [`limits.${name}`, 2 ** 65, 2 ** 64, limit(name)]),
   ])("the option %s cannot be %d, but can be %d", (path, bad, good, options) => {
     expectViolation(() => makeDevice(options(bad)), "MIPTAIL-argument-range", `options.${path}`);
     makeDevice(options(good)).destroy();

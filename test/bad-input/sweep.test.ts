@@ -29,6 +29,7 @@ function refusalOf(call) {
     call();
   } catch (error) {
     if (error instanceof miptail.ValidationError) return error;
+    if (error.result === miptail.VK_ERROR_FORMAT_NOT_SUPPORTED) return error.cause;
     throw error;
   }
 }
@@ -156,7 +157,7 @@ describeEngines("bad input", (makeDevice) => {
     }
   });
 
-  const OUTLIVE_THE_DEVICE = ["createDevice", "restoreDevice", "destroy", "take", "close"];
+  const OUTLIVE_THE_DEVICE = ["createDevice", "optionsFromProfile", "restoreDevice", "destroy", "take", "close"];
   test.each(ROWS.filter(([, name]) => !OUTLIVE_THE_DEVICE.includes(name)))("%s.%s on a destroyed device", (...row) => {
     const { w, call } = stage(...row);
     w.device.destroy();

@@ -10,15 +10,15 @@ import { type ValidationError, VulkanError } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { readWasmModule } from "../../validation/wasm-module.js";
 import { VK_ERROR_INITIALIZATION_FAILED } from "../../vulkan/constants.js";
+import type { IGNORED_FEATURES, IGNORED_LIMITS } from "../../vulkan/ignored-members.js";
 import type {
-  VkBool32,
-  VkDeviceSize,
   VkMemoryType,
   VkPhysicalDeviceFeatures,
   VkPhysicalDeviceLimits,
   VkPhysicalDeviceSparseProperties,
   VkQueueFamilyProperties,
-} from "../../vulkan/structs.js";
+} from "../../vulkan/property-structs.js";
+import type { VkBool32, VkDeviceSize, VkExtent3D } from "../../vulkan/structs.js";
 import { AddressSpace } from "../state/address-space.js";
 import { Fifo } from "../state/collections.js";
 import type { DeviceState, QueueState } from "../state/state.js";
@@ -44,17 +44,22 @@ export interface DeviceOptions extends HostOptions {
   physicalDeviceCount?: number;
   /** Whether an allocation is charged only to the devices of its mask. True by default in a group. */
   subsetAllocation?: VkBool32;
-  /** Each is on unless it is given as false. */
-  enabledFeatures?: { [Name in keyof VkPhysicalDeviceFeatures]?: VkBool32 };
+  /** Each sparse feature is on unless it, or `sparseBinding`, is given as false. Vulkan's other features are ignored. */
+  enabledFeatures?: { [Name in keyof VkPhysicalDeviceFeatures | (typeof IGNORED_FEATURES)[number]]?: VkBool32 };
   /** By default: standard shapes, strict holes, and no aligned mip size. */
   sparseProperties?: { [Name in keyof VkPhysicalDeviceSparseProperties]?: VkBool32 };
   /** Gives all layers of an image one mip tail. */
   singleMipTail?: boolean;
+  /**
+   * The `SINGLE_MIPTAIL` and `ALIGNED_MIP_SIZE` bits for one kind of image and aspect, or nothing for the device-wide
+   * ones. `ALIGNED_MIP_SIZE` needs `residencyAlignedMipSize`. It is asked about every kind of image at once.
+   */
+  mipTailFlags?: (query: BlockShapeQuery) => number | null | undefined;
   /** Keeps depth and stencil in the same blocks. */
   interleavedDepthStencil?: boolean;
   /** Gives images with sparse residency a metadata aspect, which must be bound before their data is used. */
   metadataAspect?: boolean;
-  /** A shape in texels that fills one block exactly, or nothing for the usual one. It is asked about every kind of image at once. */
+  /** A shape in texels that fills one block exactly, or nothing for the usual one. It is asked at once about every kind of image of the formats 1 to 184. */
   customBlockShape?: (query: BlockShapeQuery) => { width: number; height: number; depth?: number } | null | undefined;
   /** By default 64 GiB of device-local memory, multi-instance in a group, and 64 GiB of host memory. */
   memoryHeaps?: readonly { size: VkDeviceSize; flags?: number }[];
@@ -63,9 +68,14 @@ export interface DeviceOptions extends HostOptions {
   /** `VkPeerMemoryFeatureFlags`; all four by default. It is asked about every heap and pair of devices at once. */
   peerMemoryFeatures?: (heapIndex: number, localDeviceIndex: number, remoteDeviceIndex: number) => number;
   /** By default four queues that can bind, and one that can only transfer. */
-  queueFamilies?: readonly VkQueueFamilyProperties[];
-  /** Replaces some of the default limits. */
-  limits?: { [Name in keyof VkPhysicalDeviceLimits]?: number | bigint };
+  queueFamilies?: readonly (VkQueueFamilyProperties & {
+    timestampValidBits?: number;
+    minImageTransferGranularity?: VkExtent3D;
+  })[];
+  /** Replaces some of the default limits. Vulkan's other limits are ignored. */
+  limits?: { [Name in keyof VkPhysicalDeviceLimits]?: number | bigint } & {
+    [Name in (typeof IGNORED_LIMITS)[number]]?: unknown;
+  };
   /** 1 GiB by default, and at most 2 GiB. A call that needs more gets `VK_ERROR_OUT_OF_HOST_MEMORY`. */
   maxTableBytes?: number;
 }

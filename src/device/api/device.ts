@@ -1,6 +1,5 @@
 import type { EngineKind, WasmImports } from "../../engine/engine.js";
 import { Control } from "../../engine/layout.js";
-import { readAllocateInfo } from "../../validation/allocate-info.js";
 import { readBoolean, readProbe, readSize, readUint32 } from "../../validation/arguments.js";
 import { readBufferInfo } from "../../validation/buffer-info.js";
 import { COPY_FROM_IMAGE_IDS, COPY_TO_IMAGE_IDS } from "../../validation/data-regions.js";
@@ -16,11 +15,10 @@ import type {
   VkDeviceSize,
   VkFenceCreateInfo,
   VkImageCreateInfo,
-  VkMemoryAllocateInfo,
   VkSemaphoreCreateInfo,
 } from "../../vulkan/structs.js";
 import { copyBuffer, copyImage } from "../data/copies.js";
-import { allocateMemory } from "../memory/allocation.js";
+import { allocateMemory, readAllocation } from "../memory/allocation.js";
 import { findAliasHazards } from "../memory/hazards.js";
 import { mapMemory, unmapMemory } from "../memory/host-mapping.js";
 import { reportLate } from "../queue/execution.js";
@@ -33,6 +31,7 @@ import { bindWhole, bindWhole2 } from "../resource/whole-binds.js";
 import { assertDeviceLive, mutate } from "../state/guards.js";
 import { fenceArgument, memoryArgument, semaphoreArgument } from "../state/objects.js";
 import type { DeviceState } from "../state/state.js";
+import type { VkMemoryAllocateInfo } from "./allocation-types.js";
 import { BindBatch } from "./bind-batch.js";
 import type { BufferResource } from "./buffer.js";
 import { destroyDevice, destroyObject } from "./destruction.js";
@@ -104,7 +103,7 @@ export class Device extends DeviceQueries {
   allocateMemory(pAllocateInfo: VkMemoryAllocateInfo): DeviceMemory {
     return mutate(this.#state, (device) => {
       const info = new StructReader(pAllocateInfo, "pAllocateInfo", "VUID-vkAllocateMemory-pAllocateInfo-parameter");
-      return allocateMemory(device, readAllocateInfo(info, device.config, device.allocations.size)).api as DeviceMemory;
+      return allocateMemory(device, readAllocation(device, info)).api as DeviceMemory;
     });
   }
 

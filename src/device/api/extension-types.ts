@@ -1,19 +1,22 @@
 // The names that structs had in their extensions.
+
+import type {
+  VkMemoryRequirements2,
+  VkPhysicalDeviceGroupProperties,
+  VkSparseImageFormatProperties2,
+  VkSparseImageMemoryRequirements2,
+} from "../../vulkan/property-structs.js";
 import type {
   VkBindBufferMemoryDeviceGroupInfo,
   VkBindImageMemoryDeviceGroupInfo,
   VkDeviceBufferMemoryRequirements,
   VkDeviceGroupBindSparseInfo,
   VkDeviceImageMemoryRequirements,
-  VkMemoryAllocateFlagsInfo,
-  VkMemoryRequirements2,
-  VkPhysicalDeviceGroupProperties,
   VkPhysicalDeviceSparseImageFormatInfo2,
   VkSemaphoreTypeCreateInfo,
-  VkSparseImageFormatProperties2,
-  VkSparseImageMemoryRequirements2,
   VkTimelineSemaphoreSubmitInfo,
 } from "../../vulkan/structs.js";
+import type { VkMemoryAllocateFlagsInfo } from "./allocation-types.js";
 import type {
   VkBindBufferMemoryInfo,
   VkBindImageMemoryInfo,

@@ -45,7 +45,7 @@ function checkBody(
   device: DeviceState,
   version: number,
 ): { tables: ByteReader; contents: SavedContents } {
-  readObjects(reader, device);
+  readObjects(reader, device, version);
   const tables = reader.fork();
   checkTables(reader, device);
   readBatches(reader, device, version);
@@ -90,7 +90,7 @@ export function restoreDevice(bytes: Uint8Array, options: RestoreDeviceOptions =
   const [reader, version] = unseal(bytes);
   const length = bytes.length;
   const device = createDeviceState(
-    blamingBytes(() => readOptions(reader)),
+    blamingBytes(() => readOptions(reader, version)),
     hostOptions,
   );
   const { tables, contents } = blamingBytes(() => checkBody(reader, device, version));

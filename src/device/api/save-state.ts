@@ -28,8 +28,8 @@ export function saveState(device: Device, options: SaveStateOptions = {}): Uint8
   const version = versionFor(state);
   return withHostMemory(() =>
     seal(version, (writer) => {
-      writeOptions(writer, state.config);
-      writeObjects(writer, state);
+      writeOptions(writer, state.config, version);
+      writeObjects(writer, state, version);
       writeTables(writer, state);
       writeBatches(writer, state, version);
       writeContents(writer, state, hasContents);

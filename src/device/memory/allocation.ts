@@ -2,13 +2,19 @@
 import { Entry, SizeClass } from "../../engine/layout.js";
 import { createMemoryRecord } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
-import { type AllocateInfo, allDevicesMask, isMultiInstance } from "../../validation/allocate-info.js";
+import {
+  type AllocateInfo,
+  allDevicesMask,
+  isMultiInstance,
+  readAllocateInfo,
+} from "../../validation/allocate-info.js";
 import { outOfDeviceMemory, outOfTableMemory } from "../../validation/errors.js";
-import { VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT } from "../../vulkan/constants.js";
+import { isLazyType } from "../../validation/memory-fit.js";
+import type { StructReader } from "../../validation/struct-reader.js";
 import { overwrite } from "../resource/changes.js";
 import { tablesOf } from "../resource/runs.js";
 import { Contents } from "../state/contents.js";
-import { register, unregister } from "../state/objects.js";
+import { register, resourceArgument, unregister } from "../state/objects.js";
 import type { DeviceState, MemoryInstance, MemoryState } from "../state/state.js";
 import { findMappings } from "./mappings.js";
 
@@ -52,6 +58,12 @@ function findRoom({ addressSpace }: DeviceState, instanceMask: number, blockCoun
   return firstBlocks;
 }
 
+export function readAllocation(device: DeviceState, info: StructReader): AllocateInfo {
+  return readAllocateInfo(info, device.config, device.allocations.size, (value, path, kind, ids) =>
+    resourceArgument(value, path, device, kind, ids),
+  );
+}
+
 /** `placed` has the first block of each instance, in ascending order of device, when they are known already. */
 export function allocateMemory(
   device: DeviceState,
@@ -72,7 +84,7 @@ export function allocateMemory(
     }
   }
   const firstBlocks = placed ?? findRoom(device, instanceMask, blockCount);
-  const isLazy = (config.memoryTypes[memoryTypeIndex].propertyFlags & VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT) !== 0;
+  const isLazy = isLazyType(config, memoryTypeIndex);
   const record = createMemoryRecord(device.engine, allocationSize, isLazy, firstBlocks);
   if (record === 0) throw outOfTableMemory(config.maxTableBytes);
 
@@ -87,6 +99,8 @@ export function allocateMemory(
     allocationSize,
     memoryTypeIndex,
     instanceMask,
+    dedicatedTo: info.dedicatedTo,
+    exportTypes: info.exportTypes,
     instances: new Map(),
     wholeBinds: new Set(),
     mapping: null,

@@ -1,6 +1,8 @@
-// Finds memory that is aliased in a way that the Sparse Resources chapter does not call data-consistent.
-import { SPARSE_ALIASED, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
+// Finds memory that is aliased in a way that Vulkan does not call consistent: neither in the Sparse Resources
+// chapter, nor in the section on memory aliasing.
+import { SPARSE_ALIASED, SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
 import { MAX_PHYSICAL_BLOCKS } from "../../validation/device-config.js";
+import { VK_IMAGE_CREATE_ALIAS_BIT, VK_IMAGE_TILING_LINEAR } from "../../vulkan/constants.js";
 import { describeBlock } from "../resource/texel-address.js";
 import { findPlane, type PlaneLayout } from "../state/image-layout.js";
 import type { DeviceState, MemoryInstance, ResourceState } from "../state/state.js";
@@ -26,8 +28,8 @@ interface Use {
   readonly traits: Readonly<Record<Trait, string | null>>;
 }
 
-/** Devices that see the same block of a resource at the same place are no aliases, so `place` leaves the device out. */
-type Trait = "place" | "kind" | "unflagged" | "tail" | "format" | "shape";
+/** Uses with one `reading` agree on what the bytes mean. If there are several, the other traits say why they differ. */
+type Trait = "reading" | "kind" | "unflagged" | "tail" | "format" | "shape";
 
 /** How the image reads the block, and up to which block it reads them so. */
 function imageTraits(
@@ -56,10 +58,22 @@ function imageTraits(
   return [{ format, shape: Object.values(plane.granularity).join() }, endBlock];
 }
 
+/** `shift` is the distance from a block of the resource to its physical block. */
+function readingOf({ flags, handle, image }: ResourceState, shift: number): string {
+  const isSparse = (flags & SPARSE_BINDING) !== 0;
+  // The host can address the bytes of buffers and of linear images, so all of them read those bytes alike.
+  if (image ? !isSparse && image.info.tiling === VK_IMAGE_TILING_LINEAR : !isSparse || flags & SPARSE_ALIASED)
+    return "bytes";
+  // Images with ALIAS agree if they were created alike and are bound alike.
+  if (image && !isSparse && flags & VK_IMAGE_CREATE_ALIAS_BIT) return `${JSON.stringify(image.info)} ${shift}`;
+  // The device is left out: two devices that see one block of a resource in one place are no aliases.
+  return `${handle} ${shift}`;
+}
+
 function usesOf({ resource, firstBlock, endBlock, firstPhysical }: Mapping): Use[] {
   const shift = firstPhysical - firstBlock;
   const common = {
-    place: `${resource.handle} ${shift}`,
+    reading: readingOf(resource, shift),
     kind: resource.kind,
     unflagged: resource.flags & SPARSE_ALIASED ? null : "unflagged",
     tail: null,
@@ -98,7 +112,7 @@ class Tally {
       ["incompatible-formats", distinct("format") > 1],
       ["different-block-shapes", distinct("shape") > 1],
     ];
-    return causes.filter(([, applies]) => applies && distinct("place") > 1).map(([cause]) => cause);
+    return causes.filter(([, applies]) => applies && distinct("reading") > 1).map(([cause]) => cause);
   }
 }
 

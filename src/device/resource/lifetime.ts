@@ -85,6 +85,7 @@ function createResource(
     batchStamp: 0,
     flags,
     usage,
+    handleTypes: info.handleTypes,
     createdBytes: info.size,
     sizeBytes,
     blockCount,
@@ -106,7 +107,7 @@ export function createImage(device: DeviceState, info: ImageInfo): ResourceState
   const size = layout.blockCount * device.config.sparseBlockSize;
   return createResource(
     device,
-    { flags: info.flags, usage: info.usage, size },
+    { flags: info.flags, usage: info.usage | info.stencilUsage, handleTypes: info.handleTypes, size },
     layout.blockCount,
     { info, layout },
     "VUID-vkCreateImage-flags-00939",

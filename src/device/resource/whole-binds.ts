@@ -1,7 +1,7 @@
 // Binds of non-sparse resources. They end in the same page tables as sparse ones.
 import { Opcode, Status } from "../../engine/command-format.js";
 import { clearSpans, planList, reservePlanned, spanCount } from "../../engine/span-list.js";
-import { mapList, readList, requireElements } from "../../validation/arguments.js";
+import { mapList, readList, requireElements, typedArrayName } from "../../validation/arguments.js";
 import { Described, outOfTableMemory } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import {
@@ -14,7 +14,8 @@ import {
   type WholeBind,
   type WholeBindIds,
 } from "../../validation/whole-bind-info.js";
-import { bufferArgument, imageArgument, memoryArgument } from "../state/objects.js";
+import { VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS, VK_SUCCESS } from "../../vulkan/constants.js";
+import { memoryArgument, resourceArgument } from "../state/objects.js";
 import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
 import { applySpans } from "./changes.js";
 
@@ -93,7 +94,7 @@ function applyBinds(device: DeviceState, binds: readonly CheckedBind[]): void {
 }
 
 function readBind(device: DeviceState, info: StructReader, kind: Kind, ids: WholeBindIds): CheckedBind {
-  const resource = info.read(kind, null, kind === "buffer" ? bufferArgument : imageArgument, device, ids.resource);
+  const resource = info.read(kind, null, resourceArgument, device, kind, ids.resource);
   const memory = info.read("memory", null, memoryArgument, device, ids.memory);
   const image = resource.image && {
     extent: resource.image.info.extent,
@@ -127,6 +128,7 @@ export function bindWhole2(device: DeviceState, kind: Kind, infos: unknown): voi
       : "VUID-vkBindImageMemory2-bindInfoCount-arraylength",
   );
   const seen = new Set<ResourceState>();
+  const results: unknown[] = [];
   const binds = mapList(list, "pBindInfos", (value, path) => {
     const info = new StructReader(value, path, listId).typed(
       isBuffer ? "VkBindBufferMemoryInfo" : "VkBindImageMemoryInfo",
@@ -141,7 +143,9 @@ export function bindWhole2(device: DeviceState, kind: Kind, infos: unknown): voi
       );
     }
     seen.add(bind.resource);
+    results.push(info.chained(VK_STRUCTURE_TYPE_BIND_MEMORY_STATUS)?.members.pResult);
     return bind;
   });
   applyBinds(device, binds);
+  for (const result of results) if (typedArrayName(result) === "Int32Array") (result as Int32Array)[0] = VK_SUCCESS;
 }

@@ -1,14 +1,11 @@
 // The second section: the live objects, in order of handle. Each is made again by the code that first made it.
-import { hasSeveralInstances, readAllocateInfo } from "../../validation/allocate-info.js";
+import { type Dedication, hasSeveralInstances } from "../../validation/allocate-info.js";
 import { readBufferInfo } from "../../validation/buffer-info.js";
 import { MAX_PHYSICAL_BLOCKS } from "../../validation/device-config.js";
 import { readImageInfo } from "../../validation/image-info.js";
 import { StructReader } from "../../validation/struct-reader.js";
-import {
-  VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT,
-  VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
-} from "../../vulkan/constants.js";
-import { allocateMemory, bitsOf } from "../memory/allocation.js";
+import * as vk from "../../vulkan/constants.js";
+import { allocateMemory, bitsOf, readAllocation } from "../memory/allocation.js";
 import { firstInstance, MAX_MAPPED_BYTES, readMappedRange } from "../memory/host-mapping.js";
 import { addFence } from "../queue/fences.js";
 import { addSemaphore } from "../queue/semaphores.js";
@@ -30,10 +27,30 @@ const MAX_HANDLE = 4503599627370496;
 const IMAGE_NAMES = ["flags", "imageType", "format", "mipLevels", "arrayLayers", "samples", "tiling", "usage"] as const;
 export const EXTENT_NAMES = ["width", "height", "depth"] as const;
 
-function writeObject(writer: ByteWriter, object: ObjectState): void {
+/** What an allocation is dedicated to, by the number that is saved. */
+const DEDICATED_KINDS = [undefined, "buffer", "image"] as const;
+
+/** The fields that version 2 adds to an object. Version 1 can hold it if they are all 0. */
+function addedFields(object: ObjectState): number[] {
+  if (object.kind === "semaphore" || object.kind === "fence") return [];
+  if (object.kind === "memory") {
+    const { exportTypes, dedicatedTo } = object;
+    return [exportTypes, DEDICATED_KINDS.indexOf(dedicatedTo?.kind), dedicatedTo?.handle ?? 0];
+  }
+  if (!object.image) return [object.handleTypes];
+  const { usage, stencilUsage } = object.image.info;
+  return [object.handleTypes, stencilUsage === usage ? 0 : stencilUsage];
+}
+
+export function objectNeedsVersion2(object: ObjectState): boolean {
+  return addedFields(object).some((field) => field !== 0);
+}
+
+function writeObject(writer: ByteWriter, object: ObjectState, version: number): void {
+  const added = version > 1 ? addedFields(object) : [];
   if (object.kind === "memory") {
     const { mapping } = object;
-    writer.numbers(SavedKind.Memory, object.allocationSize, object.memoryTypeIndex, object.instanceMask);
+    writer.numbers(SavedKind.Memory, ...added, object.allocationSize, object.memoryTypeIndex, object.instanceMask);
     for (const instance of object.instances.values()) writer.number(instance.firstBlock);
     writer.numbers(firstInstance(object).contents.isImported, mapping?.offset ?? 0, mapping?.size ?? 0);
   } else if (object.kind === "semaphore") {
@@ -43,32 +60,51 @@ function writeObject(writer: ByteWriter, object: ObjectState): void {
     writer.numbers(SavedKind.Fence, object.isSignaled);
   } else if (object.image) {
     const { info } = object.image;
-    writer.numbers(SavedKind.Image, ...IMAGE_NAMES.map((name) => info[name]));
+    writer.numbers(SavedKind.Image, ...added, ...IMAGE_NAMES.map((name) => info[name]));
     writer.numbers(...EXTENT_NAMES.map((name) => info.extent[name]));
   } else {
-    writer.numbers(SavedKind.Buffer, object.flags, object.createdBytes, object.usage);
+    writer.numbers(SavedKind.Buffer, ...added, object.flags, object.createdBytes, object.usage);
   }
 }
 
-export function writeObjects(writer: ByteWriter, device: DeviceState): void {
+export function writeObjects(writer: ByteWriter, device: DeviceState, version: number): void {
   writer.number(device.nextHandle);
   writer.list([...device.objects.values()], (object) => {
     writer.number(object.handle);
-    writeObject(writer, object);
+    writeObject(writer, object, version);
   });
 }
 
-function readMemory(reader: ByteReader, device: DeviceState): MemoryState {
-  const { config } = device;
+/** The resource is older than its memory, and may have been destroyed since. */
+function readDedication(reader: ByteReader, device: DeviceState): Dedication | null {
+  const [kindNumber, handle] = [reader.number(), reader.number()];
+  if (kindNumber === 0 && handle === 0) return null;
+  const kind = DEDICATED_KINDS[kindNumber];
+  reader.require(
+    kind && handle > 0 && handle < device.nextHandle && (device.objects.get(handle)?.kind ?? kind) === kind,
+    "memory must be dedicated to an older buffer or image",
+  );
+  return { kind, handle };
+}
+
+/** A chained struct about external memory, with the handle types that version 2 saves. */
+function readExternalInfo(reader: ByteReader, version: number, sType: number): object {
+  return { sType, handleTypes: version > 1 ? reader.number() : 0 };
+}
+
+function readMemory(reader: ByteReader, device: DeviceState, version: number): MemoryState {
+  const exportInfo = readExternalInfo(reader, version, vk.VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO);
+  const dedicatedTo = version > 1 ? readDedication(reader, device) : null;
   const members = {
     ...reader.struct(["allocationSize", "memoryTypeIndex"]),
     pNext: {
-      sType: VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
-      flags: VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT,
+      sType: vk.VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
+      flags: vk.VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT,
       deviceMask: reader.number(),
+      pNext: exportInfo,
     },
   };
-  const info = readAllocateInfo(new StructReader(members, "memory"), config, device.allocations.size);
+  const info = { ...readAllocation(device, new StructReader(members, "memory")), dedicatedTo };
   const memory = allocateMemory(device, info, new Map(bitsOf(info.instanceMask).map((bit) => [bit, reader.number()])));
   if (reader.boolean()) {
     reader.require(!hasSeveralInstances(info.instanceMask), "imported memory must have one instance");
@@ -83,17 +119,24 @@ function readMemory(reader: ByteReader, device: DeviceState): MemoryState {
   return memory;
 }
 
-function readObject(reader: ByteReader, device: DeviceState): ObjectState {
+function readObject(reader: ByteReader, device: DeviceState, version: number): ObjectState {
   const kind = reader.number();
   switch (kind) {
     case SavedKind.Memory:
-      return readMemory(reader, device);
+      return readMemory(reader, device, version);
     case SavedKind.Buffer: {
-      const members = reader.struct(["flags", "size", "usage"]);
+      const external = readExternalInfo(reader, version, vk.VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
+      const { flags, size, usage } = reader.struct(["flags", "size", "usage"]);
+      const sType = vk.VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO;
+      const members = { flags, size, pNext: { sType, usage, pNext: external } };
       return createBuffer(device, readBufferInfo(new StructReader(members, "buffer"), device.config));
     }
     case SavedKind.Image: {
-      const members = { ...reader.struct(IMAGE_NAMES), extent: reader.struct(EXTENT_NAMES) };
+      const external = readExternalInfo(reader, version, vk.VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
+      const stencilUsage = version > 1 ? reader.number() : 0;
+      const sType = vk.VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO;
+      const pNext = stencilUsage === 0 ? external : { sType, stencilUsage, pNext: external };
+      const members = { pNext, ...reader.struct(IMAGE_NAMES), extent: reader.struct(EXTENT_NAMES) };
       return createImage(device, readImageInfo(new StructReader(members, "image"), device.config));
     }
     case SavedKind.BinarySemaphore:
@@ -115,7 +158,7 @@ function checkPlacement(reader: ByteReader, device: DeviceState): void {
   reader.require(freeFrom <= MAX_PHYSICAL_BLOCKS, "memory must lie in the first 2^31 physical blocks");
 }
 
-export function readObjects(reader: ByteReader, device: DeviceState): void {
+export function readObjects(reader: ByteReader, device: DeviceState, version: number): void {
   const nextHandle = reader.number();
   reader.require(nextHandle >= 1 && nextHandle <= MAX_HANDLE, "the next handle must be from 1 to 2^52");
   for (let left = reader.count(); left > 0; left--) {
@@ -125,7 +168,7 @@ export function readObjects(reader: ByteReader, device: DeviceState): void {
       "handles must rise, and stay below the next one",
     );
     device.nextHandle = handle;
-    reader.require(readObject(reader, device).handle === handle, "resources must have different table ids");
+    reader.require(readObject(reader, device, version).handle === handle, "resources must have different table ids");
   }
   device.nextHandle = nextHandle;
   checkPlacement(reader, device);

@@ -1,8 +1,10 @@
 // Where each part of an image lies in its run of blocks.
 import { SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
-import { isSameExtent, shapeKey } from "../../validation/custom-shapes.js";
+import { type BlockShapeQuery, isSameExtent, shapeKey } from "../../validation/custom-shapes.js";
 import type { DeviceConfig } from "../../validation/device-config.js";
-import { hasBlockShape, type ImageInfo, type ImageKind } from "../../validation/image-info.js";
+import type { ImageInfo } from "../../validation/image-info.js";
+import { hasBlockShape, type ImageKind } from "../../validation/image-kind.js";
+import { tailFlagsOf } from "../../validation/tail-flags.js";
 import {
   type FormatPlane,
   formatPlanes,
@@ -61,34 +63,48 @@ export interface ImageLayout {
   readonly defaultAspectMask: number;
 }
 
+/** A later format has the shape of its base format, counted in elements. */
+function customShape(config: DeviceConfig, query: BlockShapeQuery, format: FormatInfo): VkExtent3D | undefined {
+  const shape = config.customShapes.get(shapeKey({ ...query, format: format.baseFormat }));
+  if (!shape) return undefined;
+  const base = formatInfo(format.baseFormat) as FormatInfo;
+  return { ...shape, width: (shape.width / base.elementWidth) * format.elementWidth };
+}
+
 export function planeShapes(config: DeviceConfig, kind: ImageKind): PlaneShape[] {
   const format = formatInfo(kind.format) as FormatInfo;
-  const tailFlags =
-    (config.singleMipTail ? vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT : 0) |
-    (config.sparseProperties.residencyAlignedMipSize ? vk.VK_SPARSE_IMAGE_FORMAT_ALIGNED_MIP_SIZE_BIT : 0);
   return formatPlanes(format, config.interleavedDepthStencil).map((plane) => {
     const shapeAt = (blockBytes: number): VkExtent3D =>
       naturalShape(format, plane, kind.imageType, kind.samples, blockBytes);
-    const granularity =
-      config.customShapes.get(shapeKey({ ...kind, aspectMask: plane.aspectMask })) ?? shapeAt(config.sparseBlockSize);
+    const query = { ...kind, aspectMask: plane.aspectMask };
+    const granularity = customShape(config, query, format) ?? shapeAt(config.sparseBlockSize);
     const isStandard =
       plane.elementBytes <= LARGEST_STANDARD_ELEMENT_BYTES && isSameExtent(granularity, shapeAt(STANDARD_BLOCK_BYTES));
     return {
       ...plane,
       granularity,
-      flags: tailFlags | (isStandard ? 0 : vk.VK_SPARSE_IMAGE_FORMAT_NONSTANDARD_BLOCK_SIZE_BIT),
+      flags: tailFlagsOf(config, query) | (isStandard ? 0 : vk.VK_SPARSE_IMAGE_FORMAT_NONSTANDARD_BLOCK_SIZE_BIT),
     };
   });
 }
 
-export function metadataShape(firstPlane: PlaneShape): PlaneShape {
-  const flags = firstPlane.flags & vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT;
-  return { aspectMask: vk.VK_IMAGE_ASPECT_METADATA_BIT, elementBytes: 0, granularity: firstPlane.granularity, flags };
+export function metadataShape(config: DeviceConfig, kind: ImageKind, { granularity }: PlaneShape): PlaneShape {
+  const aspectMask = vk.VK_IMAGE_ASPECT_METADATA_BIT;
+  return { aspectMask, elementBytes: 0, granularity, flags: tailFlagsOf(config, { ...kind, aspectMask }) };
+}
+
+function hasSingleTail({ flags }: PlaneShape): boolean {
+  return (flags & vk.VK_SPARSE_IMAGE_FORMAT_SINGLE_MIPTAIL_BIT) !== 0;
+}
+
+/** A split-instance image is bound by rectangles, so it is all blocks, however ragged or small it is. */
+function isSplit({ flags }: ImageInfo): boolean {
+  return (flags & vk.VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT) !== 0;
 }
 
 function findTailFirstLevel(info: ImageInfo, shape: PlaneShape, extents: readonly VkExtent3D[]): number {
   if (!hasBlockShape(info)) return 0;
-  if (info.flags & vk.VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT) return info.mipLevels;
+  if (isSplit(info)) return info.mipLevels;
   const isAligned = (shape.flags & vk.VK_SPARSE_IMAGE_FORMAT_ALIGNED_MIP_SIZE_BIT) !== 0;
   const isRagged = (size: number, step: number): boolean => (isAligned ? size % step !== 0 : size < step);
   const step = shape.granularity;
@@ -107,7 +123,7 @@ function layOutPlane(
   firstBlock: number,
 ): PlaneLayout {
   const blockBytes = config.sparseBlockSize;
-  const isSingleTail = config.singleMipTail;
+  const isSingleTail = hasSingleTail(shape);
   const texelBytes = shape.elementBytes * info.samples;
   const { width, height, depth } = info.extent;
   const extents = Array.from({ length: info.mipLevels }, (_, level) => ({
@@ -144,6 +160,7 @@ function layOutPlane(
   const endBlock = firstBlock + layerStrideBlocks * info.arrayLayers + (isSingleTail ? tailBlocks : 0);
   return {
     ...shape,
+    flags: isSplit(info) ? shape.flags & ~vk.VK_SPARSE_IMAGE_FORMAT_ALIGNED_MIP_SIZE_BIT : shape.flags,
     texelBytes,
     firstBlock,
     endBlock,
@@ -156,12 +173,12 @@ function layOutPlane(
   };
 }
 
-function layOutMetadata(firstPlane: PlaneLayout, arrayLayers: number, dataBlocks: number): PlaneLayout {
-  const { isSingleTail } = firstPlane;
+function layOutMetadata(shape: PlaneShape, arrayLayers: number, dataBlocks: number): PlaneLayout {
+  const isSingleTail = hasSingleTail(shape);
   const tailCount = isSingleTail ? 1 : arrayLayers;
   const tailBlocks = Math.ceil(dataBlocks / tailCount / DATA_BLOCKS_PER_METADATA_BLOCK);
   return {
-    ...metadataShape(firstPlane),
+    ...shape,
     texelBytes: 0,
     firstBlock: dataBlocks,
     endBlock: dataBlocks + tailBlocks * tailCount,
@@ -184,7 +201,7 @@ export function layOutImage(config: DeviceConfig, info: ImageInfo): ImageLayout 
   });
   const metadata =
     config.metadataAspect && info.flags & SPARSE_RESIDENCY
-      ? layOutMetadata(planes[0], info.arrayLayers, dataBlocks)
+      ? layOutMetadata(metadataShape(config, info, planes[0]), info.arrayLayers, dataBlocks)
       : null;
   return {
     format,

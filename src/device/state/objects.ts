@@ -20,6 +20,16 @@ export function imageArgument(value: unknown, path: string, device: DeviceState,
   return readObject(device, "image", value, path, ids);
 }
 
+export function resourceArgument(
+  value: unknown,
+  path: string,
+  device: DeviceState,
+  kind: ResourceState["kind"],
+  ids: ObjectIds,
+): ResourceState {
+  return readObject(device, kind, value, path, ids);
+}
+
 export function memoryArgument(value: unknown, path: string, device: DeviceState, ids: ObjectIds): MemoryState {
   return readObject(device, "memory", value, path, ids);
 }

@@ -6,6 +6,7 @@ import type { PlannedSpan } from "../../engine/span-list.js";
 import type { DeviceConfig } from "../../validation/device-config.js";
 import type { ValidationError } from "../../validation/errors.js";
 import type { ImageInfo } from "../../validation/image-info.js";
+import type { MemoryTraits } from "../../validation/memory-fit.js";
 import type { QueueCall } from "../../validation/queue-calls.js";
 import type { AddressSpace } from "./address-space.js";
 import type { ChangedRanges } from "./changed-ranges.js";
@@ -74,10 +75,9 @@ export interface MemoryInstance {
   readonly contents: Contents;
 }
 
-export interface MemoryState extends Bindable {
+export interface MemoryState extends Bindable, MemoryTraits {
   readonly kind: "memory";
   readonly allocationSize: number;
-  readonly memoryTypeIndex: number;
   readonly instanceMask: number;
   /** By device index, ascending. */
   readonly instances: Map<number, MemoryInstance>;
@@ -94,7 +94,10 @@ export interface ImageState {
 export interface ResourceState extends Bindable {
   readonly kind: "buffer" | "image";
   readonly flags: number;
+  /** Of an image, that of any of its aspects. */
   readonly usage: number;
+  /** The kinds of exported memory that it can be bound to. */
+  readonly handleTypes: number;
   /** The size that a buffer was created with; for an image, the required size. */
   readonly createdBytes: number;
   /** The required size: whole blocks. */

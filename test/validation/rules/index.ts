@@ -1,3 +1,4 @@
+import { CHAINED_RULES } from "./chained.js";
 import { LIBRARY_RULES } from "./library.js";
 import { MEMORY_RULES } from "./memory.js";
 import { QUEUE_SUBMIT_RULES } from "./queue-submit.js";
@@ -12,6 +13,7 @@ export const RULES = [
   ...QUEUE_SUBMIT_RULES,
   ...RESOURCE_RULES,
   ...MEMORY_RULES,
+  ...CHAINED_RULES,
   ...STRUCT_RULES,
   ...LIBRARY_RULES,
 ];

@@ -11,6 +11,7 @@ const shaped = (width, height) => ({
   customBlockShape: ({ format, imageType, samples }) =>
     format === RGBA8 && imageType === vk.VK_IMAGE_TYPE_2D && samples === 1 ? { width, height } : null,
 });
+const tailed = (flags) => ({ mipTailFlags: ({ format }) => (format === RGBA8 ? flags : null) });
 const peers = (heap) => (flags) => ({ ...GROUP, peerMemoryFeatures: (heapIndex) => (heapIndex === heap ? flags : 15) });
 
 // biome-ignore format: a table
@@ -21,6 +22,8 @@ export const LIBRARY_RULES = [
   option("MIPTAIL-option-conflict", "sparseProperties.residencyStandard2DBlockShape", [256, 128, "true"], (width) => ({ ...shaped(width, 16384 / width), sparseProperties: { residencyStandard2DBlockShape: true } })),
   option("MIPTAIL-option-conflict", "memoryHeaps", [2 ** 46 + 1, 2 ** 46, `${2 ** 31 + 2} blocks`], (size) => ({ ...GROUP, memoryHeaps: [{ size }] })),
   option("MIPTAIL-block-shape", `customBlockShape(${JSON.stringify(SHAPE_QUERY)})`, [65, 64, "256×65×1"], (height) => shaped(256, height)),
+  option("MIPTAIL-argument-range", `mipTailFlags(${JSON.stringify(SHAPE_QUERY)})`, [4, 1, "0x4"], tailed),
+  option("MIPTAIL-option-conflict", `mipTailFlags(${JSON.stringify(SHAPE_QUERY)})`, [3, 1, "0x3"], tailed),
   option("MIPTAIL-peer-copy-dst-required", "peerMemoryFeatures(0, 0, 1)", [13, 2], peers(0)),
   option("MIPTAIL-peer-copy-dst-required", "peerMemoryFeatures(1, 0, 1)", [13, 2], peers(1)),
 

@@ -80,7 +80,6 @@ const UNSUPPORTED = "imageCreateMaxMipLevels-02251";
 // biome-ignore format: a table
 const IMAGE_RULES = [
   image(UNSUPPORTED, "format", [vk.VK_FORMAT_UNDEFINED, 1]),
-  image(UNSUPPORTED, "format", [1000156003, 184]),
   image(UNSUPPORTED, "format", [vk.VK_FORMAT_R8G8B8_UNORM, RGBA8], { flags: RESIDENCY }),
   image(UNSUPPORTED, "flags", bits(vk.VK_IMAGE_CREATE_DISJOINT_BIT, 0)),
   image("extent-00944", "extent.width", [0, 1]),
@@ -121,6 +120,13 @@ const IMAGE_RULES = [
   image("None-01891", "flags", bits(PROTECTED | BINDING, BINDING)),
   image("physicalDeviceCount-01421", "flags", [1, 2, "0x40"], () => ({ flags: SPLIT }), (physicalDeviceCount) => ({ physicalDeviceCount })),
   [["mipLevels", [2, 1]], ["arrayLayers", [2, 1]], ["tiling", [LINEAR, 0]], ["imageType", [D3, D2]]].map(([name, values]) => flagsBy("flags-02259", SPLIT, name, values, {}, GROUP)),
+  [[vk.VK_FORMAT_G8B8G8R8_422_UNORM, 65], [vk.VK_FORMAT_B16G16R16G16_422_UNORM, 1]].map(([format, width]) => image("format-04712", "extent.width", [width, width + 1], { format })),
+  [vk.VK_FORMAT_G8B8G8R8_422_UNORM, vk.VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16].map((format) => [
+    image("format-06410", "mipLevels", [2, 1], { format }),
+    image("format-06411", "samples", [2, 1], { format }),
+    image("format-06412", "imageType", [D3, D2], { format }),
+  ]),
+  image("initialLayout-00993", "initialLayout", [1000620001, vk.VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT]),
   image("initialLayout-00993", "initialLayout", [1, vk.VK_IMAGE_LAYOUT_PREINITIALIZED]),
   image("flags-parameter", "flags", bits(0x40000000, vk.VK_IMAGE_CREATE_ALIAS_BIT)),
   image("format-parameter", "format", [185, 184]),
@@ -132,16 +138,27 @@ const IMAGE_RULES = [
   addressSpaceRule("VUID-vkCreateImage-flags-00939", (w, blocks) => createImage(w, { flags: RESIDENCY, width: blocks * 128, height: 128 })),
 ];
 
-function formatQueryRules(owner, prefix, samplesEnd, query) {
-  const info = { format: RGBA8, type: D2, samples: 1, usage: 1, tiling: 0 };
+/** The members in the order of the commands' arguments, and the rows that only that query has. */
+const sparseQuery = (samplesEnd) => [
+  { format: RGBA8, type: D2, samples: 1, usage: 1, tiling: 0 },
+  [
+    ["samples-parameter", [0, 1]],
+    [samplesEnd, [32, 16]],
+  ],
+];
+const IMAGE_QUERY = [
+  { format: RGBA8, type: D2, tiling: 0, usage: 1, flags: 0 },
+  [["flags-parameter", bits(0x80000, 0x40000)]],
+];
+
+function formatQueryRules(owner, prefix, [info, ownRows], query) {
   return [
     ["format-parameter", [185, 184]],
     ["type-parameter", [3, 2]],
-    ["samples-parameter", [0, 1]],
     ["tiling-parameter", [2, 1]],
     ["usage-parameter", bits(0x40000000, 0x80)],
     ["usage-requiredbitmask", [0, 1]],
-    [samplesEnd, [32, 16]],
+    ...ownRows,
   ].map(([end, values]) => {
     const name = end.split("-")[0];
     return rule(`VUID-${owner}-${end}`, prefix + name, values, (w, v) => [w.device, ...query({ ...info, [name]: v })]);
@@ -159,8 +176,10 @@ const peerRule = (end, path, values, indices) =>
 
 // biome-ignore format: a table
 const QUERY_RULES = [
-  formatQueryRules("vkGetPhysicalDeviceSparseImageFormatProperties", "", "samples-01094", (info) => ["getPhysicalDeviceSparseImageFormatProperties", ...Object.values(info)]),
-  formatQueryRules("VkPhysicalDeviceSparseImageFormatInfo2", "pFormatInfo.", "samples-01095", (info) => ["getPhysicalDeviceSparseImageFormatProperties2", info]),
+  formatQueryRules("vkGetPhysicalDeviceSparseImageFormatProperties", "", sparseQuery("samples-01094"), (info) => ["getPhysicalDeviceSparseImageFormatProperties", ...Object.values(info)]),
+  formatQueryRules("VkPhysicalDeviceSparseImageFormatInfo2", "pFormatInfo.", sparseQuery("samples-01095"), (info) => ["getPhysicalDeviceSparseImageFormatProperties2", info]),
+  formatQueryRules("vkGetPhysicalDeviceImageFormatProperties", "", IMAGE_QUERY, (info) => ["getPhysicalDeviceImageFormatProperties", ...Object.values(info)]),
+  formatQueryRules("VkPhysicalDeviceImageFormatInfo2", "pImageFormatInfo.", IMAGE_QUERY, (info) => ["getPhysicalDeviceImageFormatProperties2", info]),
   [["Buffer", "buffer"], ["Image", "image"], ["ImageSparse", "image"]].map(([what, name]) => [
     objectRules(argumentIds(`vkGet${what}MemoryRequirements`, name), name, name, (w, object) => [w.device, `get${what}MemoryRequirements`, object]),
     objectRules([`VUID-Vk${what}MemoryRequirementsInfo2-${name}-parameter`], `pInfo.${name}`, name, (w, object) => [w.device, `get${what}MemoryRequirements2`, { [name]: object }]),
