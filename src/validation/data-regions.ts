@@ -16,7 +16,7 @@ export interface CopyIds {
   readonly noRegions: RuleId;
 }
 
-/** Lists go by axis. */
+/** The rules on a box of texels. Each list has an id for x, y and (where it applies) z. */
 interface BoxIds {
   readonly level: RuleId;
   readonly layers: RuleId;
@@ -87,11 +87,11 @@ export const COPY_FROM_IMAGE_IDS: ImageCopyIds = {
 };
 
 const REGION_ID = "MIPTAIL-image-region";
-const EXTENT_NAMES = ["width", "height", "depth"] as const;
+export const EXTENT_NAMES = ["width", "height", "depth"] as const;
 // biome-ignore format: a table
 const EMPTY_IDS = ["VUID-VkBufferImageCopy-imageExtent-06659", "VUID-VkBufferImageCopy-imageExtent-06660", "VUID-VkBufferImageCopy-imageExtent-06661"] as const;
 
-/** A checked box of texels. Lists go by axis. */
+/** A checked box of texels. Each list is x, y and z. */
 export interface ImageBox {
   readonly aspectMask: number;
   readonly mipLevel: number;
@@ -106,6 +106,44 @@ export interface ImageBox {
 
 /** Where a box lies in a buffer or an array, in bytes. */
 export type Pitches = readonly [offset: number, rowPitch: number, slicePitch: number];
+
+/** The bytes of one sample of these aspects, in a buffer or an array. */
+export function packedBytesOf(format: FormatInfo, aspectMask: number): number {
+  if (aspectMask === format.aspectMask) return format.elementBytes;
+  return aspectMask === vk.VK_IMAGE_ASPECT_DEPTH_BIT ? format.depthBytes : 1;
+}
+
+export interface Layers {
+  readonly mipLevel: number;
+  readonly arrayLayer: number;
+  readonly layerCount: number;
+  /** Whether the count was given as `VK_REMAINING_ARRAY_LAYERS`. */
+  readonly isToLastLayer: boolean;
+}
+
+/** Reads the level and layer of a `VkImageSubresource`, or with `ids` the level and layers of a `VkImageSubresourceLayers`. */
+export function readLayers(
+  subresource: StructReader,
+  image: ImageInfo,
+  ids?: Pick<BoxIds, "level" | "layers">,
+): Layers {
+  const mipLevel = subresource.uint32("mipLevel");
+  if (mipLevel >= image.mipLevels)
+    subresource.fail(ids?.level ?? REGION_ID, "mipLevel", mipLevel, `the image has ${image.mipLevels} levels`);
+  const layerName = ids ? "baseArrayLayer" : "arrayLayer";
+  const arrayLayer = subresource.uint32(layerName);
+  const layersLeft = image.arrayLayers - arrayLayer;
+  if (layersLeft < 1)
+    subresource.fail(ids?.layers ?? REGION_ID, layerName, arrayLayer, `the image has ${image.arrayLayers} layers`);
+  const askedLayers = ids ? subresource.uint32("layerCount", 1) : 1;
+  const isToLastLayer = askedLayers === vk.VK_REMAINING_ARRAY_LAYERS;
+  const layerCount = isToLastLayer ? layersLeft : askedLayers;
+  if (ids && !(layerCount > 0 && layerCount <= layersLeft)) {
+    const vuid = layerCount ? ids.layers : "VUID-VkImageSubresourceLayers-layerCount-01700";
+    subresource.fail(vuid, "layerCount", layerCount, `it must be from 1 to ${layersLeft}`);
+  }
+  return { mipLevel, arrayLayer, layerCount, isToLastLayer };
+}
 
 /** Reads an `ImageRegion`, or with `ids` the image's part of a `VkBufferImageCopy`. */
 export function readImageBox(
@@ -126,21 +164,7 @@ export function readImageBox(
   if (!aspectMask || (aspectMask & (aspectMask - 1) && (ids || !defaultAspectMask)))
     refuseAspect(ids && "VUID-VkBufferImageCopy-aspectMask-09103", "it must name one aspect");
 
-  const mipLevel = subresource.uint32("mipLevel");
-  if (mipLevel >= image.mipLevels)
-    subresource.fail(ids?.level ?? REGION_ID, "mipLevel", mipLevel, `the image has ${image.mipLevels} levels`);
-  const layerName = ids ? "baseArrayLayer" : "arrayLayer";
-  const arrayLayer = subresource.uint32(layerName);
-  const layersLeft = image.arrayLayers - arrayLayer;
-  if (layersLeft < 1)
-    subresource.fail(ids?.layers ?? REGION_ID, layerName, arrayLayer, `the image has ${image.arrayLayers} layers`);
-  const askedLayers = ids ? subresource.uint32("layerCount", 1) : 1;
-  const layerCount = askedLayers === vk.VK_REMAINING_ARRAY_LAYERS ? layersLeft : askedLayers;
-  if (ids && !(layerCount > 0 && layerCount <= layersLeft)) {
-    const vuid = layerCount ? ids.layers : "VUID-VkImageSubresourceLayers-layerCount-01700";
-    subresource.fail(vuid, "layerCount", layerCount, `it must be from 1 to ${layersLeft}`);
-  }
-
+  const { mipLevel, arrayLayer, layerCount } = readLayers(subresource, image, ids);
   const offset: number[] = [];
   const extent: number[] = [];
   const counts = [format.elementWidth, format.elementHeight, 1].map((step, axis) => {
@@ -162,12 +186,7 @@ export function readImageBox(
     return Math.ceil(size / step);
   });
   counts[2] *= layerCount;
-  const packedBytes =
-    aspectMask === format.aspectMask
-      ? format.elementBytes
-      : aspectMask === vk.VK_IMAGE_ASPECT_DEPTH_BIT
-        ? format.depthBytes
-        : 1;
+  const packedBytes = packedBytesOf(format, aspectMask);
   return { aspectMask, mipLevel, arrayLayer, offset, extent, counts, packedBytes };
 }
 

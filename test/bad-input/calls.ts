@@ -156,6 +156,7 @@ const DEVICE = {
   copyBuffer: (w) => ({ srcBuffer: w.otherBuffer, dstBuffer: w.buffer, pRegions: [{ srcOffset: 0, dstOffset: 0, size: 4 }], deviceIndex }),
   copyBufferToImage: (w) => ({ srcBuffer: w.otherBuffer, dstImage: w.image, pRegions: [imageCopy], deviceIndex }),
   copyImageToBuffer: (w) => ({ srcImage: w.image, dstBuffer: w.buffer, pRegions: [imageCopy], deviceIndex }),
+  copyImage: (w) => ({ srcImage: w.image, dstImage: w.image, pRegions: [{ srcSubresource: imageCopy.imageSubresource, srcOffset: offset, dstSubresource: imageCopy.imageSubresource, dstOffset: offset, extent }], deviceIndex }),
   createBindBatch: () => ({ options: optional({ ordered: true }) }),
   getDeviceQueue: () => ({ queueFamilyIndex: optional(0), queueIndex: optional(0) }),
   createSemaphore: () => ({ pCreateInfo: optional({ sType: 9, flags: 0, ...timelineInfo(wide(1)) }) }),

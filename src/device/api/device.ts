@@ -14,10 +14,11 @@ import type {
   VkBufferImageCopy,
   VkDeviceSize,
   VkFenceCreateInfo,
+  VkImageCopy,
   VkImageCreateInfo,
   VkSemaphoreCreateInfo,
 } from "../../vulkan/structs.js";
-import { copyBuffer, copyImage } from "../data/copies.js";
+import { copyBuffer, copyBufferAndImage, copyImage } from "../data/copies.js";
 import { allocateMemory, readAllocation } from "../memory/allocation.js";
 import { findAliasHazards } from "../memory/hazards.js";
 import { mapMemory, unmapMemory } from "../memory/host-mapping.js";
@@ -218,7 +219,7 @@ export class Device extends DeviceQueries {
     pRegions: readonly VkBufferImageCopy[],
     deviceIndex = 0,
   ): void {
-    copyImage(this.#state, [srcBuffer, dstImage, pRegions, deviceIndex], COPY_TO_IMAGE_IDS);
+    copyBufferAndImage(this.#state, [srcBuffer, dstImage, pRegions, deviceIndex], COPY_TO_IMAGE_IDS);
   }
 
   /** Copies regions of a single-sampled image into rows of a buffer, as `copyBuffer` does. There is no image layout. */
@@ -228,7 +229,12 @@ export class Device extends DeviceQueries {
     pRegions: readonly VkBufferImageCopy[],
     deviceIndex = 0,
   ): void {
-    copyImage(this.#state, [srcImage, dstBuffer, pRegions, deviceIndex], COPY_FROM_IMAGE_IDS);
+    copyBufferAndImage(this.#state, [srcImage, dstBuffer, pRegions, deviceIndex], COPY_FROM_IMAGE_IDS);
+  }
+
+  /** Copies regions between images whose elements have one size, as `copyBuffer` does. There is no image layout. */
+  copyImage(srcImage: ImageResource, dstImage: ImageResource, pRegions: readonly VkImageCopy[], deviceIndex = 0): void {
+    copyImage(this.#state, [srcImage, dstImage, pRegions, deviceIndex]);
   }
 
   /** A reusable list of binds. In an `ordered` one, beyond Vulkan, a range may come twice and the last bind wins. */

@@ -1,4 +1,4 @@
-// The three copy commands. They run at once.
+// The four copy commands. They run at once.
 import { mapList, readList, requireElements } from "../../validation/arguments.js";
 import {
   COPY_BUFFER_IDS,
@@ -9,6 +9,7 @@ import {
   readPitches,
 } from "../../validation/data-regions.js";
 import { Described, fail, hex } from "../../validation/errors.js";
+import { COPY_IMAGE_IDS, readImageCopy } from "../../validation/image-copy.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { mutate } from "../state/guards.js";
 import { bufferArgument, imageArgument } from "../state/objects.js";
@@ -23,7 +24,7 @@ function copy(
   device: DeviceState,
   args: CopyArguments,
   ids: CopyIds,
-  readMove: (region: StructReader, source: ResourceState, destination: ResourceState) => Move,
+  readMove: (region: StructReader, source: ResourceState, destination: ResourceState) => Move | Move[],
 ): void {
   mutate(device, () => {
     const [source, destination] = [ids.source, ids.destination].map(([path, invalidId, usageId, unboundId], index) => {
@@ -44,7 +45,7 @@ function copy(
     const moves = mapList(regions, "pRegions", (region, path) =>
       readMove(new StructReader(region, path, ids.regions), source.resource, destination.resource),
     );
-    transfer([source, destination], moves);
+    transfer([source, destination], moves.flat());
   });
 }
 
@@ -56,7 +57,7 @@ export function copyBuffer(device: DeviceState, args: CopyArguments): void {
 }
 
 /** `ids` also says in which direction. */
-export function copyImage(device: DeviceState, args: CopyArguments, ids: ImageCopyIds): void {
+export function copyBufferAndImage(device: DeviceState, args: CopyArguments, ids: ImageCopyIds): void {
   copy(device, args, ids, (region, source, destination) => {
     const [image, buffer, [path]] = source.image
       ? [source, destination, ids.source]
@@ -65,5 +66,19 @@ export function copyImage(device: DeviceState, args: CopyArguments, ids: ImageCo
     if (info.samples > 1) fail(ids.samples, path, new Described(`of ${info.samples} samples`), "a copy needs 1");
     const box = readImageBox(region, info, layout.defaultAspectMask, ids);
     return imageMove(image, box, readPitches(region, layout.format, box, buffer.createdBytes, ids), image === source);
+  });
+}
+
+export function copyImage(device: DeviceState, args: CopyArguments): void {
+  copy(device, args, COPY_IMAGE_IDS, (region, source, destination) => {
+    const [from, to] = [source, destination].map(({ image }) => (image as ImageState).info);
+    return readImageCopy(region, from, to).map(([fromBox, toBox]) => {
+      // Each is a move between the image and rows that are not used.
+      const [read, written] = [
+        imageMove(source, fromBox, [0, 0, 0], true),
+        imageMove(destination, toBox, [0, 0, 0], false),
+      ];
+      return { counts: read.counts, places: [read.places[0], written.places[1]] };
+    });
   });
 }

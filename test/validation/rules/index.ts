@@ -1,4 +1,5 @@
 import { CHAINED_RULES } from "./chained.js";
+import { IMAGE_COPY_RULES } from "./image-copy.js";
 import { LIBRARY_RULES } from "./library.js";
 import { MEMORY_RULES } from "./memory.js";
 import { QUEUE_SUBMIT_RULES } from "./queue-submit.js";
@@ -14,6 +15,7 @@ export const RULES = [
   ...RESOURCE_RULES,
   ...MEMORY_RULES,
   ...CHAINED_RULES,
+  ...IMAGE_COPY_RULES,
   ...STRUCT_RULES,
   ...LIBRARY_RULES,
 ];
