@@ -1,65 +1,80 @@
 // All of an atlas that does not depend on the GPU API.
-import type { FrameUpdate, TileCache, UpdateOptions, VirtualTexture } from "../streaming/index.js";
+import { readFormat } from "../streaming/formats.js";
+import type { FrameUpdate, TileCache, TileFormat, UpdateOptions, VirtualTexture } from "../streaming/index.js";
+import { readMaxUploads } from "../streaming/options.js";
 import { failDestroyed } from "../streaming/state.js";
-import { failType, readBoolean, readIntegerIn } from "../validation/arguments.js";
+import { failType, readIntegerIn } from "../validation/arguments.js";
 import { Described, fail } from "../validation/errors.js";
-import { isStruct, StructReader } from "../validation/struct-reader.js";
+import { isStruct } from "../validation/struct-reader.js";
+import { AtlasTextures, type SlotGrid } from "./atlas-textures.js";
+import type { Backend } from "./backend.js";
 import { FeedbackQueue, type Readback } from "./feedback-queue.js";
-import { indirectionHeader, indirectionSize, levelOrigin } from "./indirection-layout.js";
-import { readTileData, type TileImage } from "./tile-data.js";
+import { Layers, requireSupport } from "./layers.js";
+import { type AtlasConfig, readAtlasConfig, requireLayerCount } from "./options.js";
 
-export type TextureKind = "linear" | "srgb" | "indirection";
-
-/** What differs between the GPU APIs. */
-export interface Backend<Texture> {
-  readonly maxTextureSize: number;
-  /** Runs `work`, which creates and writes textures, and leaves the API's state as it was. */
-  edit<Result>(work: () => Result): Result;
-  /** Gives a texture of zeros. */
-  createTexture(kind: TextureKind, width: number, height: number): Texture;
-  write(texture: Texture, x: number, y: number, width: number, height: number, data: Texels): void;
-  destroyTexture(texture: Texture): void;
+function slotGridOf({ slotCount, tileSize, border }: TileCache<unknown>): SlotGrid {
+  const slotSide = tileSize + 2 * border;
+  const columns = Math.ceil(Math.sqrt(slotCount));
+  return { slotCount, slotSide, columns, width: columns * slotSide, height: Math.ceil(slotCount / columns) * slotSide };
 }
 
-export type Texels = Uint8Array | Uint32Array | TileImage;
-
 export class AtlasCore<Texture, Data> {
-  readonly columns: number;
-  readonly width: number;
-  readonly height: number;
+  readonly grid: SlotGrid;
   readonly #cache: TileCache<Data>;
-  readonly #slotSide: number;
-  readonly #kind: TextureKind;
-  readonly #feedback = new FeedbackQueue();
-  readonly #indirections = new Map<VirtualTexture, Texture>();
-  #backend: Backend<Texture>;
-  #texture: Texture | null = null;
+  readonly #config: AtlasConfig;
+  readonly #layers: Layers;
+  readonly #feedback: FeedbackQueue;
+  /** Their indirections are freed at the next update, as this frame's draws may still use them. */
+  readonly #destroyedTextures: VirtualTexture[] = [];
+  #textures: AtlasTextures<Texture>;
   #seenResetCount: number;
   #isDestroyed = false;
 
-  constructor(backend: Backend<Texture>, cache: TileCache<Data>, options: unknown = {}) {
-    const isSrgb = new StructReader(options, "options").only(["srgb"]).read("srgb", false, readBoolean);
+  /** `readProbe` starts to read back a target that holds the known pattern of feedback-queue.ts. */
+  constructor(backend: Backend<Texture>, cache: TileCache<Data>, options: unknown, readProbe: () => Readback) {
+    this.#config = readAtlasConfig(options);
     if (!isStruct(cache) || typeof cache.addFeedback !== "function") failType("cache", cache, "a TileCache");
+    if (cache.isDestroyed) failDestroyed("cache");
     if (cache.adapter) fail("MIPTAIL-atlas-exclusive", "cache", new Described("in use"), "a cache has one atlas");
     if (cache.border < 1)
       fail("MIPTAIL-atlas-border", "cache.border", cache.border, "filtering without seams needs at least 1");
     this.#cache = cache;
-    this.#kind = isSrgb ? "srgb" : "linear";
-    this.#slotSide = cache.tileSize + 2 * cache.border;
-    this.columns = Math.ceil(Math.sqrt(cache.slotCount));
-    this.width = this.columns * this.#slotSide;
-    this.height = Math.ceil(cache.slotCount / this.columns) * this.#slotSide;
+    this.grid = slotGridOf(cache);
     this.#requireFit(backend);
-    this.#backend = backend;
+    this.#layers = new Layers(this.grid.slotSide);
+    for (const [layer, format] of this.#config.layers.entries())
+      this.#layers.add(backend, format, `options.layers[${layer}]`);
+    this.#feedback = new FeedbackQueue(readProbe);
+    this.#textures = new AtlasTextures(backend, this.grid, this.#layers, this.#config);
     cache.reset();
     this.#seenResetCount = cache.resetCount;
-    cache.adapter = { checkTile: (_, data) => void readTileData(data, this.#slotSide), textureDestroyed() {} };
+    cache.adapter = {
+      checkTile: (tile, data, tails) => this.#layers.checkTile(tile, data, tails),
+      textureDestroyed: (texture) => {
+        if (this.#textures.hasIndirection(texture)) this.#destroyedTextures.push(texture);
+      },
+    };
   }
 
-  get texture(): Texture {
+  get layers(): readonly TileFormat[] {
+    return this.#layers.names;
+  }
+
+  get isFading(): boolean {
+    return this.#textures.isFading;
+  }
+
+  addLayer(format: TileFormat): number {
     this.requireAlive();
-    this.#texture ??= this.#backend.edit(() => this.#backend.createTexture(this.#kind, this.width, this.height));
-    return this.#texture;
+    const info = readFormat(format, "format");
+    requireLayerCount(this.layers.length + 1, "layers.length");
+    return this.#layers.add(this.#textures.backend, info, "format");
+  }
+
+  layer(index: number): Texture {
+    this.requireAlive();
+    if (this.layers.length === 0) fail("MIPTAIL-layer-count", "index", index, "the atlas has no layer yet");
+    return this.#textures.layer(readIntegerIn(index, "index", 0, this.layers.length - 1));
   }
 
   indirection(texture: VirtualTexture): Texture {
@@ -67,27 +82,26 @@ export class AtlasCore<Texture, Data> {
     if (!isStruct(texture) || texture.cache !== this.#cache)
       failType("texture", texture, "a texture of the atlas's cache");
     if (texture.isDestroyed) failDestroyed("texture");
-    return this.#indirections.get(texture) ?? this.#createIndirection(texture);
+    return this.#textures.indirection(texture).texture;
   }
 
   /** Queues the readback that `start` begins, unless too many are still on their way. */
-  readFeedback(width: number, height: number, start: () => Readback): boolean {
+  readFeedback(width: number, height: number, start: (width: number, height: number) => Readback): boolean {
     this.requireAlive();
-    readIntegerIn(width, "width", 1, this.#backend.maxTextureSize);
-    readIntegerIn(height, "height", 1, this.#backend.maxTextureSize);
-    if (!this.#feedback.hasRoom) return false;
-    this.#feedback.add(start());
-    return true;
+    const { maxTextureSize } = this.#textures.backend;
+    const columns = readIntegerIn(width, "width", 1, maxTextureSize);
+    const rows = readIntegerIn(height, "height", 1, maxTextureSize);
+    return this.#feedback.record(() => start(columns, rows));
   }
 
   update(options: UpdateOptions | undefined): FrameUpdate<Data> {
+    const maxUploads = readMaxUploads(options);
     this.requireAlive();
+    this.#catchUp();
     this.#feedback.advance((ids) => this.#cache.addFeedback(ids));
-    this.#tidyIndirections();
-    const frame = this.#cache.update(options);
-    // A loader or `onError` may have destroyed the atlas.
-    if (this.#isDestroyed) return frame;
-    if (frame.uploads.length + frame.indirectionUpdates.length > 0) this.#backend.edit(() => this.#apply(frame));
+    const frame = this.#cache.update({ maxUploads });
+    // A source or `onError` may have destroyed the atlas.
+    if (!this.#isDestroyed) this.#textures.apply(frame);
     return frame;
   }
 
@@ -95,10 +109,11 @@ export class AtlasCore<Texture, Data> {
   restart(backend: Backend<Texture>): void {
     this.requireAlive();
     this.#requireFit(backend);
-    this.#release();
-    this.#backend = backend;
+    for (const [layer, format] of this.#layers.formats.entries()) requireSupport(backend, format, `layers[${layer}]`);
     if (!this.#cache.isDestroyed) this.#cache.reset();
     this.#seenResetCount = this.#cache.resetCount;
+    this.#release();
+    this.#textures = new AtlasTextures(backend, this.grid, this.#layers, this.#config);
   }
 
   destroy(): void {
@@ -113,76 +128,27 @@ export class AtlasCore<Texture, Data> {
   }
 
   #requireFit({ maxTextureSize }: Backend<Texture>): void {
-    if (this.width <= maxTextureSize) return;
-    const most = Math.floor(maxTextureSize / this.#slotSide) ** 2;
+    if (this.grid.width <= maxTextureSize) return;
+    const most = Math.floor(maxTextureSize / this.grid.slotSide) ** 2;
     const need = `this GPU's textures are at most ${maxTextureSize} texels a side, which holds ${most} slots`;
     fail("MIPTAIL-atlas-size", "cache.slotCount", this.#cache.slotCount, need);
   }
 
-  #createIndirection(texture: VirtualTexture): Texture {
-    const backend = this.#backend;
-    const [width, height] = indirectionSize(texture);
-    if (Math.max(width, height) > backend.maxTextureSize) {
-      const found = new Described(`${width}×${height} texels of indirection`);
-      fail("MIPTAIL-atlas-size", "texture", found, `this GPU allows ${backend.maxTextureSize} a side`);
-    }
-    const header = indirectionHeader(texture);
-    return backend.edit(() => {
-      const indirection = backend.createTexture("indirection", width, height);
-      backend.write(indirection, 0, 0, header.length, 1, header);
-      this.#indirections.set(texture, indirection);
-      return indirection;
-    });
-  }
-
-  /** The cache sends no update for a destroyed texture or for a reset. Users' bindings must outlive a reset. */
-  #tidyIndirections(): void {
-    const wasReset = this.#seenResetCount !== this.#cache.resetCount;
+  /** Acts on what no frame of the cache tells: destroyed textures, a reset, and a GPU that ran out of memory. */
+  #catchUp(): void {
+    const textures = this.#textures;
+    for (const texture of this.#destroyedTextures.splice(0)) textures.destroyIndirection(texture);
+    if (textures.hasLostTiles) this.#cache.reset();
+    if (this.#seenResetCount !== this.#cache.resetCount) textures.clear();
     this.#seenResetCount = this.#cache.resetCount;
-    for (const [texture, indirection] of this.#indirections) {
-      if (texture.isDestroyed) {
-        this.#backend.destroyTexture(indirection);
-        this.#indirections.delete(texture);
-      } else if (wasReset) {
-        const [width, height] = indirectionSize(texture);
-        const zeros = new Uint32Array(width * (height - 1));
-        this.#backend.edit(() => this.#backend.write(indirection, 0, 1, width, height - 1, zeros));
-      }
-    }
-  }
-
-  /** The cache already counts the whole frame as done, so one write that throws must not stop the others. */
-  #apply({ uploads, indirectionUpdates }: FrameUpdate<Data>): void {
-    const side = this.#slotSide;
-    const errors: unknown[] = [];
-    for (const { slot, data } of uploads) {
-      const x = (slot % this.columns) * side;
-      const y = Math.floor(slot / this.columns) * side;
-      try {
-        this.#backend.write(this.texture, x, y, side, side, readTileData(data, side));
-      } catch (error) {
-        // A canvas of another origin, or a bitmap closed since it loaded. The slot must not show its former tile.
-        this.#backend.write(this.texture, x, y, side, side, new Uint8Array(side * side * 4));
-        errors.push(error);
-      }
-    }
-    for (const { texture, level, x, y, width, height, data } of indirectionUpdates) {
-      if (texture.isDestroyed) continue;
-      const [originX, originY] = levelOrigin(texture, level);
-      try {
-        this.#backend.write(this.indirection(texture), originX + x, originY + y, width, height, data);
-      } catch (error) {
-        errors.push(error);
-      }
-    }
-    if (errors.length > 0) throw errors[0];
+    const { lateFailure } = textures;
+    textures.lateFailure = null;
+    if (lateFailure) throw lateFailure;
   }
 
   #release(): void {
     this.#feedback.clear();
-    for (const indirection of this.#indirections.values()) this.#backend.destroyTexture(indirection);
-    this.#indirections.clear();
-    if (this.#texture) this.#backend.destroyTexture(this.#texture);
-    this.#texture = null;
+    this.#textures.destroy();
+    this.#destroyedTextures.length = 0;
   }
 }

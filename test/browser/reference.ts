@@ -34,40 +34,113 @@ export function boxFiltered(width, height, bytes) {
   return { width, height, texel };
 }
 
-/** The 3×3 matrix, by columns, from a pixel to `uv`: the frame's middle shows texel (x, y), `step` texels a pixel. */
-export function lookAt({ width, height }, { x = width / 2, y = height / 2, step = 1, angle = 0, tilt = 0 }) {
+/**
+ * The 3×3 matrix, by columns, from a pixel to `uv`: the frame's middle shows texel (x, y). A pixel is `step` texels
+ * wide, and `stretch` times that high.
+ */
+export function lookAt(
+  { width, height },
+  { x = width / 2, y = height / 2, step = 1, angle = 0, tilt = 0, stretch = 1 },
+) {
   const [cos, sin, half] = [Math.cos(angle) * step, Math.sin(angle) * step, FRAME_SIDE / 2];
   const [perRow, atTop] = [tilt / half, 1 - tilt];
   return [
     [cos, sin, 0],
-    [x * perRow - sin, y * perRow + cos, perRow],
-    [x * atTop - half * (cos - sin), y * atTop - half * (sin + cos), atTop],
+    [x * perRow - sin * stretch, y * perRow + cos * stretch, perRow],
+    [x * atTop - half * (cos - sin * stretch), y * atTop - half * (sin + cos * stretch), atTop],
   ].flatMap(([u, v, w]) => [u / width, v / height, w]);
 }
 
 const mix = (from, to, share) => from.map((value, channel) => value + (to[channel] - value) * share);
 
-function bilinear(picture, level, x, y) {
-  const [lastX, lastY] = [picture.width, picture.height].map((size) => Math.ceil(size / 2 ** level) - 1);
-  const [u, v] = [x, y].map((value) => value / 2 ** level - 0.5);
-  const [left, top] = [Math.floor(u), Math.floor(v)];
-  const at = (i, j) => picture.texel(level, Math.max(0, Math.min(i, lastX)), Math.max(0, Math.min(j, lastY)));
-  const row = (j) => mix(at(left, j), at(left + 1, j), u - left);
-  return mix(row(top), row(top + 1), v - top);
+const modulo = (value, period) => ((value % period) + period) % period;
+
+const lastLevelOf = ({ width, height }, tileSize) =>
+  Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / tileSize)));
+
+/**
+ * Along one axis: the two texels around `at`, and the share of the second. Both `at` and `extent` are in the level's
+ * texels. Where a repeating level ends inside its last texel, that texel's centre is the middle of the part that is left.
+ */
+function neighbours(at, extent, wrap) {
+  const count = Math.ceil(extent);
+  if (wrap === "repeat") {
+    const centre = (index) => {
+      const [turn, texel] = [Math.floor(index / count), modulo(index, count)];
+      return turn * extent + (texel + Math.min(texel + 1, extent)) / 2;
+    };
+    const x = modulo(at, extent);
+    const index = centre(Math.floor(x)) <= x ? Math.floor(x) : Math.floor(x) - 1;
+    return [modulo(index, count), modulo(index + 1, count), (x - centre(index)) / (centre(index + 1) - centre(index))];
+  }
+  const x = (wrap === "mirror" ? extent - Math.abs(modulo(at, 2 * extent) - extent) : at) - 0.5;
+  const clamp = (index) => Math.max(0, Math.min(index, count - 1));
+  return [clamp(Math.floor(x)), clamp(Math.floor(x) + 1), x - Math.floor(x)];
 }
 
-/** Renders a view without tilt. Only levels from `finestLevel` to the first that fits one tile are used. */
-export function render(picture, view, { tileSize, finestLevel = 0 }) {
+/** A level is `{ width, height, texel(x, y) }`, where the sizes say how many texels the texture spans. */
+function bilinear({ width, height, texel }, u, v, [wrapU, wrapV]) {
+  const [left, right, across] = neighbours(u * width, width, wrapU);
+  const [top, bottom, down] = neighbours(v * height, height, wrapV);
+  const row = (y) => mix(texel(left, y), texel(right, y), across);
+  return mix(row(top), row(bottom), down);
+}
+
+/** A level of `width` by `height` whole texels, each the mean of what it covers of `finer`. */
+function shrunk(finer, width, height, weighsByAlpha) {
+  const overlaps = (index, step) => {
+    const [start, end] = [index * step, (index + 1) * step];
+    const cells = Array.from({ length: Math.ceil(end - 1e-9) - Math.floor(start) }, (_, at) => Math.floor(start) + at);
+    return cells.map((cell) => [cell, (Math.min(cell + 1, end) - Math.max(cell, start)) / step]);
+  };
+  const texels = Array.from({ length: width * height }, (_, index) => {
+    const sums = [0, 0, 0, 0];
+    for (const [y, down] of overlaps(Math.floor(index / width), finer.height / height)) {
+      for (const [x, across] of overlaps(index % width, finer.width / width)) {
+        const texel = finer.texel(x, y);
+        for (const channel of [0, 1, 2, 3])
+          sums[channel] += down * across * texel[channel] * (weighsByAlpha && channel < 3 ? texel[3] : 1);
+      }
+    }
+    return sums.map((sum, channel) => (weighsByAlpha && channel < 3 ? sum / sums[3] : sum));
+  });
+  return { width, height, texel: (x, y) => texels[y * width + x] };
+}
+
+/** The picture's own levels up to the first that fits one tile, or `ownTailLevels` more; then means, down to one texel. */
+function levelsOf(picture, { tileSize, weighsByAlpha = true, ownTailLevels = 0 }) {
+  const lastLevel = lastLevelOf(picture, tileSize);
+  const levels = [];
+  for (let level = 0; level <= lastLevelOf(picture, 1); level++) {
+    const [width, height] = [picture.width / 2 ** level, picture.height / 2 ** level];
+    const own = { width, height, texel: (x, y) => picture.texel(level, x, y) };
+    const finer = level <= lastLevel + ownTailLevels ? own : levels.at(-1);
+    levels.push(level <= lastLevel ? own : shrunk(finer, Math.ceil(width), Math.ceil(height), weighsByAlpha));
+  }
+  return levels;
+}
+
+/**
+ * Renders a view without tilt, from no level finer than `finestLevel`. A view that is `stretch` times as long one way
+ * is the mean of that many samples in a row, each of them square.
+ */
+export function render(picture, view, { finestLevel = 0, wrap = "clamp", ...options }) {
+  const { step = 1, stretch = 1 } = view;
   const matrix = lookAt(picture, view);
-  const lastLevel = Math.max(0, Math.ceil(Math.log2(Math.max(picture.width, picture.height) / tileSize)));
-  const lod = Math.max(finestLevel, Math.min(Math.log2(view.step ?? 1), lastLevel));
-  const [fine, coarse] = [Math.floor(lod), Math.ceil(lod)];
+  const levels = levelsOf(picture, options);
+  const lod = Math.max(finestLevel, Math.min(Math.log2(step), levels.length - 1));
+  const [fine, coarse] = [levels[Math.floor(lod)], levels[Math.ceil(lod)]];
+  const wraps = Array.isArray(wrap) ? wrap : [wrap, wrap];
+  const sample = (column, row) => {
+    const u = matrix[0] * column + matrix[3] * row + matrix[6];
+    const v = matrix[1] * column + matrix[4] * row + matrix[7];
+    return mix(bilinear(fine, u, v, wraps), bilinear(coarse, u, v, wraps), lod % 1);
+  };
   const pixels = [];
-  for (let row = 0.5; row < FRAME_SIDE; row++) {
-    for (let column = 0.5; column < FRAME_SIDE; column++) {
-      const x = (matrix[0] * column + matrix[3] * row + matrix[6]) * picture.width;
-      const y = (matrix[1] * column + matrix[4] * row + matrix[7]) * picture.height;
-      pixels.push(...mix(bilinear(picture, fine, x, y), bilinear(picture, coarse, x, y), lod - fine));
+  for (let row = 0; row < FRAME_SIDE; row++) {
+    for (let column = 0; column < FRAME_SIDE; column++) {
+      const taps = Array.from({ length: stretch }, (_, tap) => sample(column + 0.5, row + (tap + 0.5) / stretch));
+      pixels.push(...taps.reduce((mean, tap, index) => mix(mean, tap, 1 / (index + 1))));
     }
   }
   return pixels;

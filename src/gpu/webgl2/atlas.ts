@@ -1,10 +1,12 @@
-import type { FrameUpdate, TileCache, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
+import type { FrameUpdate, TileCache, TileFormat, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
 import { failType } from "../../validation/arguments.js";
 import { isStruct } from "../../validation/struct-reader.js";
 import { AtlasCore } from "../atlas-core.js";
+import { formatsWhere } from "../backend.js";
 import type { AtlasOptions } from "../options.js";
 import { WebGL2Backend } from "./backend.js";
 import { FeedbackPass } from "./feedback-pass.js";
+import { extensionFor } from "./formats.js";
 
 /**
  * Keeps a `TileCache`'s tiles on your WebGL2 context. Every call leaves the context's state as it found it.
@@ -13,9 +15,9 @@ import { FeedbackPass } from "./feedback-pass.js";
 export class WebGL2Atlas<Data = unknown> {
   /** Slots in each row: slot `s` is in column `s % columns` of row `floor(s / columns)`. */
   readonly columns: number;
-  /** The width of `texture` in texels. */
+  /** The width of each layer in texels. */
   readonly width: number;
-  /** The height of `texture` in texels. */
+  /** The height of each layer in texels. */
   readonly height: number;
   readonly #gl: WebGL2RenderingContext;
   readonly #core: AtlasCore<WebGLTexture, Data>;
@@ -24,20 +26,45 @@ export class WebGL2Atlas<Data = unknown> {
 
   /** A cache has one atlas at a time. Tiles that it held before are loaded again. */
   constructor(gl: WebGL2RenderingContext, cache: TileCache<Data>, options?: AtlasOptions) {
-    if (!isStruct(gl) || typeof gl.texStorage2D !== "function") failType("gl", gl, "a WebGL2 context");
     this.#gl = gl;
-    this.#core = new AtlasCore(new WebGL2Backend(gl), cache, options);
+    this.#core = new AtlasCore(backendOf(gl), cache, options, () => this.#pass.readProbe());
     this.#pass = new FeedbackPass(gl);
     this.#wasLost = gl.isContextLost();
-    this.columns = this.#core.columns;
-    this.width = this.#core.width;
-    this.height = this.#core.height;
+    this.columns = this.#core.grid.columns;
+    this.width = this.#core.grid.width;
+    this.height = this.#core.grid.height;
     gl.canvas.addEventListener("webglcontextlost", this.#onLost);
   }
 
-  /** The tiles, for a `sampler2D`. It is null while the context is lost and a new texture after, so ask each frame. */
+  /** The formats that a layer can have on this context. While it is lost, those that need no extension. */
+  static supportedFormats(gl: WebGL2RenderingContext): TileFormat[] {
+    const backend = backendOf(gl);
+    return formatsWhere((format) => (gl.isContextLost() ? !extensionFor(format) : !backend.lackFor(format)));
+  }
+
+  /** The tiles of layer 0, for a `sampler2D`. It is null while the context is lost and new after, so ask each frame. */
   get texture(): WebGLTexture | null {
-    return this.#isReady() ? this.#core.texture : null;
+    return this.layer(0);
+  }
+
+  /** The tiles of a layer, as `texture` is for the first. */
+  layer(index: number): WebGLTexture | null {
+    return this.#isReady() ? this.#core.layer(index) : null;
+  }
+
+  /** The format of each layer. */
+  get layers(): readonly TileFormat[] {
+    return this.#core.layers;
+  }
+
+  /** Whether tiles are still fading in, so that more frames should be drawn though nothing loads. */
+  get isFading(): boolean {
+    return this.#core.isFading;
+  }
+
+  /** Adds a layer, and gives its index. It takes no memory until it is used. */
+  addLayer(format: TileFormat): number {
+    return this.#core.addLayer(format);
   }
 
   /** Where a texture's tiles are, for a `highp usampler2D`. Like `texture`, it is null while the context is lost. */
@@ -51,7 +78,7 @@ export class WebGL2Atlas<Data = unknown> {
    */
   drawFeedback(width: number, height: number, draw: () => void): boolean {
     if (typeof draw !== "function") failType("draw", draw, "a function");
-    return this.#isReady() && this.#core.readFeedback(width, height, () => this.#pass.draw(width, height, draw));
+    return this.#isReady() && this.#core.readFeedback(width, height, (...size) => this.#pass.draw(...size, draw));
   }
 
   /**
@@ -59,7 +86,7 @@ export class WebGL2Atlas<Data = unknown> {
    * not multisampled and cleared to zero.
    */
   readFeedback(width: number, height: number): boolean {
-    return this.#isReady() && this.#core.readFeedback(width, height, () => this.#pass.read(width, height));
+    return this.#isReady() && this.#core.readFeedback(width, height, (...size) => this.#pass.read(...size));
   }
 
   /**
@@ -97,4 +124,9 @@ export class WebGL2Atlas<Data = unknown> {
     this.#core.restart(new WebGL2Backend(this.#gl));
     this.#pass.destroy();
   }
+}
+
+function backendOf(gl: WebGL2RenderingContext): WebGL2Backend {
+  if (!isStruct(gl) || typeof gl.texStorage2D !== "function") failType("gl", gl, "a WebGL2 context");
+  return new WebGL2Backend(gl);
 }

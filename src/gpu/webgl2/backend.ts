@@ -1,14 +1,23 @@
-import type { Backend, Texels, TextureKind } from "../atlas-core.js";
+import type { FormatInfo } from "../../streaming/formats.js";
+import { type Backend, describeTexture, noMemoryFor, type Region, type TextureFormat } from "../backend.js";
+import type { Texels, TileValues } from "../tile-data.js";
+import { extensionFor, internalFormatOf, pixelLayoutOf } from "./formats.js";
+import { runsOutOfMemory } from "./out-of-memory.js";
 import { prepareUploads } from "./saved-state.js";
 
+/** A lost context tells no limit and no extension, so all is taken to be there. It is asked again once it is back. */
 export class WebGL2Backend implements Backend<WebGLTexture> {
   readonly maxTextureSize: number;
   readonly #gl: WebGL2RenderingContext;
 
   constructor(gl: WebGL2RenderingContext) {
     this.#gl = gl;
-    // A lost context tells no limit. It is asked again once it is back.
     this.maxTextureSize = gl.getParameter(gl.MAX_TEXTURE_SIZE) || 2 ** 15;
+  }
+
+  lackFor(format: FormatInfo): string | undefined {
+    const extension = extensionFor(format);
+    return extension && this.#gl.getSupportedExtensions()?.includes(extension) === false ? extension : undefined;
   }
 
   edit<Result>(work: () => Result): Result {
@@ -20,13 +29,18 @@ export class WebGL2Backend implements Backend<WebGLTexture> {
     }
   }
 
-  createTexture(kind: TextureKind, width: number, height: number): WebGLTexture {
+  createTexture(format: TextureFormat, width: number, height: number): WebGLTexture {
     const gl = this.#gl;
-    const format = { linear: gl.RGBA8, srgb: gl.SRGB8_ALPHA8, indirection: gl.R32UI }[kind];
-    const filter = kind === "indirection" ? gl.NEAREST : gl.LINEAR;
+    const extension = format && extensionFor(format);
+    if (extension) gl.getExtension(extension);
+    const internalFormat = format ? internalFormatOf(gl, format) : gl.R32UI;
+    const filter = format ? gl.LINEAR : gl.NEAREST;
     const texture = gl.createTexture();
     gl.bindTexture(gl.TEXTURE_2D, texture);
-    gl.texStorage2D(gl.TEXTURE_2D, 1, format, width, height);
+    if (runsOutOfMemory(gl, () => gl.texStorage2D(gl.TEXTURE_2D, 1, internalFormat, width, height))) {
+      gl.deleteTexture(texture);
+      throw noMemoryFor(describeTexture(format), width, height);
+    }
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, filter);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_WRAP_S, gl.CLAMP_TO_EDGE);
@@ -34,13 +48,17 @@ export class WebGL2Backend implements Backend<WebGLTexture> {
     return texture;
   }
 
-  write(texture: WebGLTexture, x: number, y: number, width: number, height: number, data: Texels): void {
+  write(texture: WebGLTexture, format: TextureFormat, { x, y, width, height }: Region, data: Texels): void {
     const gl = this.#gl;
     gl.bindTexture(gl.TEXTURE_2D, texture);
-    if (!ArrayBuffer.isView(data)) gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, gl.RGBA, gl.UNSIGNED_BYTE, data);
-    else if (data.BYTES_PER_ELEMENT === 1)
-      gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, gl.RGBA, gl.UNSIGNED_BYTE, data);
-    else gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, gl.RED_INTEGER, gl.UNSIGNED_INT, data);
+    if (format?.isCompressed) {
+      const internalFormat = internalFormatOf(gl, format);
+      gl.compressedTexSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, internalFormat, data as TileValues);
+      return;
+    }
+    const [channels, type] = format ? pixelLayoutOf(gl, format) : [gl.RED_INTEGER, gl.UNSIGNED_INT];
+    // An image gets the size too, so that one which is larger than it says cannot write over other slots.
+    gl.texSubImage2D(gl.TEXTURE_2D, 0, x, y, width, height, channels, type, data as TileValues);
   }
 
   destroyTexture(texture: WebGLTexture): void {

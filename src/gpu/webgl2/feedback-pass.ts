@@ -1,6 +1,8 @@
 // The feedback target, and reading it through a pixel buffer and a fence so that the CPU never waits.
+import { noMemoryFor } from "../backend.js";
 import { BufferPool } from "../buffer-pool.js";
-import type { Readback } from "../feedback-queue.js";
+import { PROBE_COLOR, PROBE_WIDTH, type Readback } from "../feedback-queue.js";
+import { runsOutOfMemory } from "./out-of-memory.js";
 import { bindPackBuffer, packTightRows, preparePass } from "./saved-state.js";
 
 interface PixelBuffer {
@@ -43,6 +45,11 @@ export class FeedbackPass {
     }
   }
 
+  readProbe(): Readback {
+    const gl = this.#gl;
+    return this.draw(PROBE_WIDTH, 1, () => gl.clearBufferfv(gl.COLOR, 0, PROBE_COLOR));
+  }
+
   /** Starts to read the framebuffer that is bound. */
   read(width: number, height: number): Readback {
     const gl = this.#gl;
@@ -83,16 +90,20 @@ export class FeedbackPass {
     const gl = this.#gl;
     const framebuffer = gl.createFramebuffer();
     gl.bindFramebuffer(gl.FRAMEBUFFER, framebuffer);
-    const attach = (attachment: GLenum, format: GLenum): WebGLRenderbuffer => {
-      const renderbuffer = gl.createRenderbuffer();
+    const renderbuffers = [gl.createRenderbuffer(), gl.createRenderbuffer()];
+    const attach = (renderbuffer: WebGLRenderbuffer, attachment: GLenum, format: GLenum): void => {
       gl.bindRenderbuffer(gl.RENDERBUFFER, renderbuffer);
       gl.renderbufferStorage(gl.RENDERBUFFER, format, width, height);
       gl.framebufferRenderbuffer(gl.FRAMEBUFFER, attachment, gl.RENDERBUFFER, renderbuffer);
-      return renderbuffer;
     };
-    const renderbuffers = [attach(gl.COLOR_ATTACHMENT0, gl.RGBA8), attach(gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24)];
+    const hasFailed = runsOutOfMemory(gl, () => {
+      attach(renderbuffers[0], gl.COLOR_ATTACHMENT0, gl.RGBA8);
+      attach(renderbuffers[1], gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24);
+    });
     this.#target = { width, height, framebuffer, renderbuffers };
-    return this.#target;
+    if (!hasFailed) return this.#target;
+    this.#destroyTarget();
+    throw noMemoryFor("a feedback target", width, height);
   }
 
   #destroyTarget(): void {

@@ -10,13 +10,23 @@ function setPixelStore(gl: WebGL2RenderingContext, settings: readonly (readonly 
   };
 }
 
+/** On a `display-p3` context, images would otherwise be converted to that. Not every browser has this member. */
+function unpackAsSrgb(gl: WebGL2RenderingContext): Restore {
+  const found = gl.unpackColorSpace;
+  if (found === undefined || found === "srgb") return () => {};
+  gl.unpackColorSpace = "srgb";
+  return () => {
+    gl.unpackColorSpace = found;
+  };
+}
+
 /** Leaves the context ready to upload packed rows from the CPU to a texture bound on the active unit. */
 export function prepareUploads(gl: WebGL2RenderingContext): Restore {
   const texture = gl.getParameter(gl.TEXTURE_BINDING_2D);
   const buffer = gl.getParameter(gl.PIXEL_UNPACK_BUFFER_BINDING);
   gl.bindBuffer(gl.PIXEL_UNPACK_BUFFER, null);
   const restorePixelStore = setPixelStore(gl, [
-    [gl.UNPACK_ALIGNMENT, 4],
+    [gl.UNPACK_ALIGNMENT, 1],
     [gl.UNPACK_ROW_LENGTH, 0],
     [gl.UNPACK_SKIP_ROWS, 0],
     [gl.UNPACK_SKIP_PIXELS, 0],
@@ -24,7 +34,9 @@ export function prepareUploads(gl: WebGL2RenderingContext): Restore {
     [gl.UNPACK_PREMULTIPLY_ALPHA_WEBGL, 0],
     [gl.UNPACK_COLORSPACE_CONVERSION_WEBGL, gl.BROWSER_DEFAULT_WEBGL],
   ]);
+  const restoreColorSpace = unpackAsSrgb(gl);
   return () => {
+    restoreColorSpace();
     restorePixelStore();
     gl.bindBuffer(gl.PIXEL_UNPACK_BUFFER, buffer);
     gl.bindTexture(gl.TEXTURE_2D, texture);

@@ -1,19 +1,20 @@
-import type { FrameUpdate, TileCache, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
+import type { FrameUpdate, TileCache, TileFormat, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
 import { failType } from "../../validation/arguments.js";
 import { Described, fail } from "../../validation/errors.js";
 import { isStruct } from "../../validation/struct-reader.js";
 import { AtlasCore } from "../atlas-core.js";
+import { formatsWhere } from "../backend.js";
 import type { AtlasOptions } from "../options.js";
-import { WebGPUBackend } from "./backend.js";
+import { missingFeature, WebGPUBackend } from "./backend.js";
 import { FEEDBACK_FORMAT, FeedbackPass } from "./feedback-pass.js";
 
 /** Keeps a `TileCache`'s tiles on your WebGPU device. If the device is lost, pass its successor to `setDevice`. */
 export class WebGPUAtlas<Data = unknown> {
   /** Slots in each row: slot `s` is in column `s % columns` of row `floor(s / columns)`. */
   readonly columns: number;
-  /** The width of `texture` in texels. */
+  /** The width of each layer in texels. */
   readonly width: number;
-  /** The height of `texture` in texels. */
+  /** The height of each layer in texels. */
   readonly height: number;
   readonly #core: AtlasCore<GPUTexture, Data>;
   #pass: FeedbackPass;
@@ -21,23 +22,50 @@ export class WebGPUAtlas<Data = unknown> {
 
   /** A cache has one atlas at a time. Tiles that it held before are loaded again. */
   constructor(device: GPUDevice, cache: TileCache<Data>, options?: AtlasOptions) {
-    this.#core = new AtlasCore(backendOf(device), cache, options);
+    this.#core = new AtlasCore(backendOf(device), cache, options, () => this.#pass.readProbe());
     this.#pass = new FeedbackPass(device);
     this.#sampler = createSampler(device);
-    this.columns = this.#core.columns;
-    this.width = this.#core.width;
-    this.height = this.#core.height;
+    this.columns = this.#core.grid.columns;
+    this.width = this.#core.grid.width;
+    this.height = this.#core.grid.height;
   }
 
-  /** The tiles, for a `texture_2d<f32>`. It stays the same until `setDevice`. */
+  /** The formats that a layer can have on a device, or on one that is requested with all the features of an adapter. */
+  static supportedFormats(device: GPUDevice | GPUAdapter): TileFormat[] {
+    if (!isStruct(device) || typeof device.features?.has !== "function")
+      failType("device", device, "a GPUDevice or a GPUAdapter");
+    return formatsWhere((format) => !missingFeature(device.features, format));
+  }
+
+  /** The tiles of layer 0, for a `texture_2d<f32>`. It stays the same until `setDevice`. */
   get texture(): GPUTexture {
-    return this.#core.texture;
+    return this.layer(0);
   }
 
-  /** The sampler to read `texture` with. It stays the same until `setDevice`. */
+  /** The tiles of a layer, as `texture` is for the first. */
+  layer(index: number): GPUTexture {
+    return this.#core.layer(index);
+  }
+
+  /** The sampler to read any layer with. It stays the same until `setDevice`. */
   get sampler(): GPUSampler {
     this.#core.requireAlive();
     return this.#sampler;
+  }
+
+  /** The format of each layer. */
+  get layers(): readonly TileFormat[] {
+    return this.#core.layers;
+  }
+
+  /** Whether tiles are still fading in, so that more frames should be drawn though nothing loads. */
+  get isFading(): boolean {
+    return this.#core.isFading;
+  }
+
+  /** Adds a layer, and gives its index. It takes no memory until it is used. */
+  addLayer(format: TileFormat): number {
+    return this.#core.addLayer(format);
   }
 
   /** Where a texture's tiles are, for a `texture_2d<u32>`. It stays the same until `setDevice`. */
@@ -52,7 +80,7 @@ export class WebGPUAtlas<Data = unknown> {
    */
   drawFeedback(width: number, height: number, draw: (pass: GPURenderPassEncoder) => void): boolean {
     if (typeof draw !== "function") failType("draw", draw, "a function");
-    return this.#core.readFeedback(width, height, () => this.#pass.draw(width, height, draw));
+    return this.#core.readFeedback(width, height, (...size) => this.#pass.draw(...size, draw));
   }
 
   /**

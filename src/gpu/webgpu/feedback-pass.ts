@@ -1,6 +1,8 @@
 // The feedback target, and reading it through a mapped buffer so that the CPU never waits.
+import { noMemoryFor } from "../backend.js";
 import { BufferPool } from "../buffer-pool.js";
-import type { Readback } from "../feedback-queue.js";
+import { PROBE_COLOR, PROBE_WIDTH, type Readback } from "../feedback-queue.js";
+import { createWatchedTexture } from "./out-of-memory.js";
 
 export const FEEDBACK_FORMAT = "rgba8unorm";
 const DEPTH_FORMAT = "depth24plus";
@@ -22,6 +24,8 @@ export class FeedbackPass {
   readonly #device: GPUDevice;
   readonly #pool = new BufferPool<PixelBuffer>(({ buffer }) => buffer.destroy());
   #target: Target | null = null;
+  /** The newest texture that the GPU has had no memory for. */
+  #failedTexture: GPUTexture | null = null;
 
   constructor(device: GPUDevice) {
     this.#device = device;
@@ -34,6 +38,19 @@ export class FeedbackPass {
     draw(pass);
     pass.end();
     return this.read(target.color, encoder);
+  }
+
+  readProbe(): Readback {
+    const { color } = this.#targetOf(PROBE_WIDTH, 1);
+    const encoder = this.#device.createCommandEncoder();
+    const attachment = {
+      view: color.createView(),
+      clearValue: [...PROBE_COLOR],
+      loadOp: "clear",
+      storeOp: "store",
+    } as const;
+    encoder.beginRenderPass({ colorAttachments: [attachment] }).end();
+    return this.read(color, encoder);
   }
 
   read(texture: GPUTexture, encoder = this.#device.createCommandEncoder()): Readback {
@@ -73,10 +90,21 @@ export class FeedbackPass {
   }
 
   #targetOf(width: number, height: number): Target {
+    const failed = this.#failedTexture;
+    if (failed && (failed === this.#target?.color || failed === this.#target?.depth)) {
+      this.#destroyTarget();
+      throw noMemoryFor("a feedback target", failed.width, failed.height);
+    }
     if (this.#target?.color.width === width && this.#target.color.height === height) return this.#target;
     this.#destroyTarget();
     const create = (format: GPUTextureFormat, usage: GPUTextureUsageFlags): GPUTexture =>
-      this.#device.createTexture({ label: "miptail feedback", size: [width, height], format, usage });
+      createWatchedTexture(
+        this.#device,
+        { label: "miptail feedback", size: [width, height], format, usage },
+        (texture) => {
+          this.#failedTexture = texture;
+        },
+      );
     const color = create(FEEDBACK_FORMAT, GPUTextureUsage.RENDER_ATTACHMENT | GPUTextureUsage.COPY_SRC);
     const depth = create(DEPTH_FORMAT, GPUTextureUsage.RENDER_ATTACHMENT);
     this.#target = {
