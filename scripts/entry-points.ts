@@ -14,6 +14,7 @@ export const ENTRY_POINTS: readonly EntryPoint[] = [
   { specifier: "miptail/streaming", name: "streaming", folder: "streaming" },
   { specifier: "miptail/webgpu", name: "webgpu", folder: "gpu/webgpu" },
   { specifier: "miptail/webgl2", name: "webgl2", folder: "gpu/webgl2" },
+  { specifier: "miptail/three", name: "three", folder: "integrations/three" },
 ];
 
 /** The files of dist/ that users import by their own name, and where the build takes each from. */

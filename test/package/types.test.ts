@@ -37,6 +37,8 @@ test("the manual's samples type-check against the installed declarations", () =>
 const HOST_TYPES = {
   streaming: { lib: ["ES2022"], types: ["node"] },
   webgpu: { lib: ["ES2022", "DOM"], types: ["@webgpu/types"] },
+  // The declarations of three.js do not pass the check themselves.
+  three: { lib: ["ES2022", "DOM"], types: [], module: "nodenext", skipLibCheck: true },
   webgl2: { lib: ["ES2022", "DOM"], types: [] },
 };
 
@@ -72,8 +74,8 @@ describe.each(ENTRY_POINTS)("$specifier", ({ specifier, name }) => {
     const compilerOptions = {
       lib: ["ES2022"],
       types: [],
-      ...HOST_TYPES[name],
       module: "node16",
+      ...HOST_TYPES[name],
       strict: true,
       noEmit: true,
       skipDefaultLibCheck: true,

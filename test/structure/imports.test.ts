@@ -1,4 +1,4 @@
-// Imports run one way, and the library imports nothing from outside itself.
+// Imports run one way, and the library imports nothing from outside itself, but for each integration its engine.
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import ts from "typescript";
@@ -6,6 +6,8 @@ import { expect, test } from "vitest";
 
 /** A layer may import itself and those after it. */
 const LAYERS = [
+  "integrations/three/",
+  "integrations/shared/",
   "gpu/",
   "streaming/",
   "index.ts",
@@ -21,6 +23,17 @@ const LAYERS = [
   "vulkan/",
 ];
 
+/** The packages that a folder may import. Users of `WebGLRenderer` never load `tsl/`, and so never the WebGPU build. */
+const PEERS = { "integrations/three/": ["three"], "integrations/three/tsl/": ["three/tsl", "three/webgpu"] };
+
+function isPeer(file, path, text) {
+  const hasOnlyTypes = !new RegExp(`^import (?!type )[^;]*"${path}";`, "m").test(text);
+  const mayImport = ([folder, packages]) =>
+    file.startsWith(`src/${folder}`) &&
+    packages.some((name) => name === path || (hasOnlyTypes && path.startsWith(`${name}/`)));
+  return Object.entries(PEERS).some(mayImport);
+}
+
 function depthOf(file) {
   return LAYERS.findIndex((layer) => file.replace(/\.js$/, ".ts").startsWith(`src/${layer}`));
 }
@@ -30,6 +43,7 @@ function wrongImports(file, text) {
   return ts
     .preProcessFile(text)
     .importedFiles.map(({ fileName }) => fileName)
+    .filter((path) => !isPeer(file, path, text))
     .filter((path) => !path.startsWith(".") || depthOf(posix.join(posix.dirname(file), path)) < depthOf(file))
     .map((path) => `${file} imports ${path}`);
 }
@@ -67,4 +81,14 @@ test.each([
   ['import { a } from "../state/guards.js";', 0],
 ])("in device/queue/, %s has %i wrong imports", (text, count) => {
   expect(wrongImports("src/device/queue/submit.ts", text)).toHaveLength(count);
+});
+
+test.each([
+  ["integrations/three/a.ts", 'import { Mesh } from "three";', 0],
+  ["integrations/three/a.ts", 'import type { Node } from "three/webgpu";', 0],
+  ["integrations/three/a.ts", 'import { Node } from "three/webgpu";', 1],
+  ["integrations/three/tsl/a.ts", 'import { Node } from "three/webgpu";', 0],
+  ["integrations/shared/a.ts", 'import type { Mesh } from "three";', 1],
+])("in %s, %s has %i wrong imports", (file, text, count) => {
+  expect(wrongImports(`src/${file}`, text)).toHaveLength(count);
 });
