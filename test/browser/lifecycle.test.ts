@@ -21,9 +21,7 @@ test.each([false, true])("WebGL2 state is left as found, and does no harm (own t
       const atlas = around("constructor", () => new rig.renderer.Atlas(rig.renderer.gpu, rig.cache));
       rig.atlas = lab.surround(atlas, around);
       const thrown = lab.messageOf(() => rig.atlas.drawFeedback(5, 5, () => JSON.parse("{")));
-      const toBitmap = (bytes) =>
-        createImageBitmap(new ImageData(new Uint8ClampedArray(bytes), 33), { premultiplyAlpha: "none" });
-      const deliver = (bytes, level) => (level === 1 ? toBitmap(bytes) : bytes);
+      const deliver = (bytes, level) => (level === 1 ? lab.toBitmap(bytes) : bytes);
       const pixels = await rig.settle({ texture: rig.addNoise(301, 203, { deliver }), ...view });
       rig.atlas.destroy();
       return { pixels, changed, thrown };
@@ -43,7 +41,7 @@ describe.each(APIS)("%s", (api) => {
         const shown = { texture: rig.addNoise(301, 203), ...view };
         const frames = [await rig.settle(shown)];
         for (let loss = 0; loss < 2; loss++) {
-          rig.renderer.feedback(rig.atlas, { texture: shown.texture, matrix: [1, 0, 0, 0, 1, 0, 0, 0, 1] }, 1);
+          rig.renderer.feedback(rig.atlas, lab.project(shown), 1);
           const lost = rig.renderer.lose();
           await rig.frame(shown);
           await lost;

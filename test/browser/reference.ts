@@ -53,7 +53,7 @@ export function lookAt(
 
 const mix = (from, to, share) => from.map((value, channel) => value + (to[channel] - value) * share);
 
-const modulo = (value, period) => ((value % period) + period) % period;
+export const modulo = (value, period) => ((value % period) + period) % period;
 
 const lastLevelOf = ({ width, height }, tileSize) =>
   Math.max(0, Math.ceil(Math.log2(Math.max(width, height) / tileSize)));
