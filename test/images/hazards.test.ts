@@ -63,6 +63,38 @@ describeEngines("aliasHazards", (makeDevice) => {
     expect(device.aliasHazards()).toEqual([]);
   });
 
+  const ALIAS = vk.VK_IMAGE_CREATE_ALIAS_BIT;
+  const plainBuffer = buffer({ flags: 0 });
+  const plainImage = (changes = {}) => image({ flags: ALIAS, mipLevels: 1, ...changes });
+  const linear = (changes = {}) => plainImage({ flags: 0, tiling: vk.VK_IMAGE_TILING_LINEAR, ...changes });
+  const UNFLAGGED = "missing-aliased-flag";
+
+  // Each takes four blocks. The second is bound this many blocks after the first.
+  // biome-ignore format: a table
+  it.each([
+    ["two plain buffers", plainBuffer, plainBuffer, 1, []],
+    ["a plain buffer and a flagged sparse one", plainBuffer, buffer(), 1, []],
+    ["a plain buffer and an unflagged sparse one", plainBuffer, buffer({ flags: RESIDENCY }), 0, [UNFLAGGED]],
+    ["a plain buffer and a linear image", plainBuffer, linear(), 1, []],
+    ["linear images of two formats", linear(), linear({ format: vk.VK_FORMAT_R8_UINT, extent: extentOf(512, 512) }), 2, []],
+    ["a plain buffer and an optimal image", plainBuffer, plainImage(), 0, [UNFLAGGED, "buffer-with-image"]],
+    ["equal images with ALIAS", plainImage(), plainImage(), 0, []],
+    ["equal images without it", plainImage({ flags: 0 }), plainImage({ flags: 0 }), 0, [UNFLAGGED]],
+    ["an image with it and one without", plainImage(), plainImage({ flags: 0 }), 0, [UNFLAGGED]],
+    ["equal images with it at two offsets", plainImage(), plainImage(), 1, [UNFLAGGED]],
+    ["images with it of two usages", plainImage(), plainImage({ usage: 4 }), 0, [UNFLAGGED]],
+    ["images with it of two extents", plainImage(), plainImage({ extent: extentOf(512, 128) }), 0, [UNFLAGGED]],
+  ])("%s", (_, first, second, shift, causes) => {
+    const device = makeDevice();
+    const memory = allocate(device, 6 * BLOCK);
+    for (const [info, memoryOffset] of [[first, 0], [second, shift * BLOCK]]) {
+      const resource = create(device, info);
+      if (info.flags & BINDING) bindRanges(device, resource, [{ size: 4 * BLOCK, memory, memoryOffset }]);
+      else device[info.format ? "bindImageMemory" : "bindBufferMemory"](resource, memory, memoryOffset);
+    }
+    expect(hazardsOf(device)).toEqual(causes.map((cause) => [cause, memory.handle, shift, 4 - shift, 0]));
+  });
+
   it("sees aliases within one resource, and joins ranges within an allocation only", () => {
     const device = makeDevice();
     const resource = create(device, buffer({ flags: RESIDENCY, size: 8 * BLOCK }));

@@ -1,5 +1,5 @@
 // Creating semaphores, and signaling and awaiting them from the host.
-import { readEnum, readUint64, requireElements } from "../../validation/arguments.js";
+import { readEnum, readUint64 } from "../../validation/arguments.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import {
@@ -112,7 +112,7 @@ export function waitSemaphores(device: DeviceState, waitInfo: unknown, timeout: 
       "VUID-VkSemaphoreWaitInfo-pSemaphores-03256",
     ),
   );
-  requireElements(semaphores, info.pathOf("pSemaphores"), "VUID-VkSemaphoreWaitInfo-semaphoreCount-arraylength");
+  info.requireElements("pSemaphores", semaphores, "VUID-VkSemaphoreWaitInfo-semaphoreCount-arraylength");
   const valuesId = "VUID-VkSemaphoreWaitInfo-pValues-parameter";
   const values = info.each("pValues", "semaphoreCount", valuesId, readUint64);
   if (values.length !== semaphores.length)
