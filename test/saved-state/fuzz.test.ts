@@ -6,6 +6,7 @@ import { ENGINES } from "../support/engines.js";
 import { seededRandom } from "../support/random.js";
 import { expectConsistent, stateOf } from "../support/self-check.js";
 import { bodyOf, hexOf, sealed, tokensOf } from "./listing.js";
+import { tokensOf as tokensOfVersion2 } from "./listing-2.js";
 
 const RUNS = Number(process.env.MIPTAIL_FUZZ_RUNS ?? 300);
 const SEED = Number(process.env.MIPTAIL_FUZZ_SEED ?? 1);
@@ -25,9 +26,9 @@ const SEED_STATES = [
   }),
 ];
 
-function mutatedBody(random) {
+function mutatedBody(random, states) {
   const pick = (list) => list[random(list.length)];
-  const tokens = [...pick(SEED_STATES)];
+  const tokens = [...pick(states)];
   const near = (value) =>
     pick([
       value + 1n,
@@ -103,19 +104,26 @@ function exercise(bytes, engine) {
   return { batchesRun, released };
 }
 
-it("both engines refuse a mutated state, or restore it to the same sound device", () => {
-  const random = seededRandom(SEED);
-  const totals = { refused: 0, restored: 0, batchesRun: 0 };
-  for (let run = 0; run < RUNS; run++) {
-    const bytes = sealed(mutatedBody(random));
-    try {
-      const [first, second] = ENGINES.map((engine) => exercise(bytes, engine));
-      expect(first).toEqual(second);
-      totals[first ? "restored" : "refused"]++;
-      totals.batchesRun += first?.batchesRun ?? 0;
-    } catch (cause) {
-      throw new Error(`run ${run} of seed ${SEED}`, { cause });
+it.each([
+  [1, SEED_STATES],
+  [2, [tokensOfVersion2()]],
+])(
+  "both engines refuse a mutated state of version %i, or restore it to the same sound device",
+  (version, states) => {
+    const random = seededRandom(SEED);
+    const totals = { refused: 0, restored: 0, batchesRun: 0 };
+    for (let run = 0; run < RUNS; run++) {
+      const bytes = sealed(mutatedBody(random, states), version);
+      try {
+        const [first, second] = ENGINES.map((engine) => exercise(bytes, engine));
+        expect(first).toEqual(second);
+        totals[first ? "restored" : "refused"]++;
+        totals.batchesRun += first?.batchesRun ?? 0;
+      } catch (cause) {
+        throw new Error(`run ${run} of seed ${SEED}`, { cause });
+      }
     }
-  }
-  expect(Math.min(...Object.values(totals)), JSON.stringify(totals)).toBeGreaterThan(RUNS / 10);
-}, 0);
+    expect(Math.min(...Object.values(totals)), JSON.stringify(totals)).toBeGreaterThan(RUNS / 10);
+  },
+  0,
+);
