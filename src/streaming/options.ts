@@ -3,6 +3,8 @@ import type { EngineKind } from "../engine/engine.js";
 import { failType, readIntegerIn } from "../validation/arguments.js";
 import { fail } from "../validation/errors.js";
 import { StructReader } from "../validation/struct-reader.js";
+import { readWasmModule } from "../validation/wasm-module.js";
+import { WASM_STAMP } from "./kernels.generated.js";
 import type { LoaderOptions } from "./loader.js";
 import { readTileLayout } from "./pyramid.js";
 import type { Tile, TileLayout } from "./types.js";
@@ -15,6 +17,7 @@ export const CACHE_OPTIONS: readonly string[] = [
   "tileSize",
   "border",
   "engine",
+  "wasmModule",
   "maxLoads",
   "loadTimeoutMs",
   "retryDelayMs",
@@ -24,6 +27,7 @@ export const CACHE_OPTIONS: readonly string[] = [
 export interface CacheConfig extends TileLayout, LoaderOptions {
   readonly slotCount: number;
   readonly engine: EngineKind | "auto";
+  readonly wasmModule: WebAssembly.Module | undefined;
 }
 
 function readBudget(value: unknown, path: string, min: number): number {
@@ -48,6 +52,7 @@ export function readCacheConfig(value: unknown): CacheConfig {
     slotCount: options.read("slotCount", undefined, readIntegerIn, 1, MAX_SLOT_COUNT),
     ...readTileLayout(options),
     engine: options.read("engine", "auto", readEngine),
+    wasmModule: options.read("wasmModule", undefined, readWasmModule, "miptail/streaming.wasm", WASM_STAMP),
     maxLoads: options.read("maxLoads", 16, readBudget, 1),
     loadTimeoutMs: options.read("loadTimeoutMs", 15_000, readBudget, 1),
     retryDelayMs: options.read("retryDelayMs", 250, readIntegerIn, 0, 2 ** 31 - 1),

@@ -29,11 +29,13 @@ import type {
 import { View } from "./view.js";
 import { VirtualTexture } from "./virtual-texture.js";
 
-function startEngine({ engine, slotCount }: CacheConfig): [Kernels, Residency] {
+function startEngine({ engine, wasmModule, slotCount }: CacheConfig): [Kernels, Residency] {
   try {
-    if (engine !== "js") return [new WasmKernels(), new Residency(slotCount, "wasm")];
+    // Residency's device is another module, which a host that needs `wasmModule` would not compile.
+    if (engine !== "js") return [new WasmKernels(wasmModule), new Residency(slotCount, wasmModule ? "js" : "wasm")];
   } catch (cause) {
-    if (engine === "wasm") {
+    // A module that the caller gave should work, so its failure is not hidden.
+    if (engine === "wasm" || wasmModule) {
       const message = `the wasm engine cannot start: ${cause} (VK_ERROR_INITIALIZATION_FAILED)`;
       throw cause instanceof VulkanError ? cause : new VulkanError(VK_ERROR_INITIALIZATION_FAILED, message, { cause });
     }

@@ -12,6 +12,8 @@ export interface TileCacheOptions {
   border?: number;
   /** `"auto"`, the default, takes wasm, or JavaScript where wasm or SIMD is unavailable. `"wasm"` never falls back. */
   engine?: EngineKind | "auto";
+  /** A `WebAssembly.Module` of this package's `miptail/streaming.wasm`, for hosts that forbid compiling bytes. */
+  wasmModule?: object;
   /** The most loads in flight. 16 by default. Loads that hang keep only half of them while other tiles wait. */
   maxLoads?: number;
   /** A load that takes longer is aborted and counts as failed. 15000 by default; `Infinity` waits for ever. */

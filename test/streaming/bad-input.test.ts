@@ -1,5 +1,6 @@
 // Puts every kind of bad value into every argument and member of every call of `miptail/streaming`.
 // Each is refused with a ValidationError that names its place, and nothing changes.
+import { readFileSync } from "node:fs";
 import { ValidationError } from "miptail";
 import * as streaming from "miptail/streaming";
 import { afterEach, expect, it, vi } from "vitest";
@@ -28,6 +29,7 @@ const CALLS = {
         slotCount: 4,
         ...LAYOUT,
         engine: "js",
+        wasmModule: new WebAssembly.Module(readFileSync(new URL("../../dist/streaming.wasm", import.meta.url))),
         maxLoads: budget(2),
         loadTimeoutMs: budget(10),
         retryDelayMs: 10,

@@ -1,4 +1,5 @@
 // Bad input, limits, missing memory and missing wasm.
+import { readFileSync } from "node:fs";
 import { VK_ERROR_INITIALIZATION_FAILED, VK_ERROR_OUT_OF_HOST_MEMORY } from "miptail";
 import { TileCache } from "miptail/streaming";
 import { afterEach, expect, it, vi } from "vitest";
@@ -32,6 +33,40 @@ it("takes wasm where it can, and otherwise falls back unless wasm was asked for"
   vi.stubGlobal("WebAssembly", undefined);
   expect(new TileCache({ slotCount: 1 }).engine).toBe("js");
   expect(thrownBy(() => new TileCache({ slotCount: 1, engine: "wasm" })).result).toBe(VK_ERROR_INITIALIZATION_FAILED);
+});
+
+const distFile = (name) => readFileSync(new URL(`../../dist/${name}`, import.meta.url));
+
+it("runs the kernels of wasmModule, and compiles nothing", () => {
+  const wasmModule = new WebAssembly.Module(distFile("streaming.wasm"));
+  const modules = [];
+  const Instance = new Proxy(WebAssembly.Instance, {
+    construct(Real, [module, imports]) {
+      modules.push(module);
+      return new Real(module, imports);
+    },
+  });
+  vi.stubGlobal("WebAssembly", Object.create(WebAssembly, { Instance: { value: Instance } }));
+  const cache = new TileCache({ slotCount: 8, engine: "wasm", wasmModule });
+  expect(modules.map((module) => module === wasmModule)).toEqual([true]);
+  expect(cache.engine).toBe("wasm");
+  const gpu = new PlainGpu();
+  const texture = gpu.add(squareTexture(cache, 40));
+  cache.addFeedback(Uint32Array.of(texture.feedbackId(0, 33, 21)));
+  expect(gpu.apply(cache.update()).uploads).toHaveLength(7);
+  gpu.check(texture);
+});
+
+it("refuses a wasmModule of another build, the core's, and bytes", () => {
+  const bytes = distFile("streaming.wasm");
+  // The stamp is the module's last section.
+  const ofAnotherBuild = bytes.map((byte, at) => (at === bytes.length - 1 ? byte ^ 1 : byte));
+  for (const other of [ofAnotherBuild, distFile("core.wasm")]) {
+    const create = () => new TileCache({ slotCount: 1, wasmModule: new WebAssembly.Module(other) });
+    expectViolation(create, TYPE, "options.wasmModule");
+    expect(create).toThrow("this package's miptail/streaming.wasm");
+  }
+  expectViolation(() => new TileCache({ slotCount: 1, wasmModule: bytes }), TYPE, "options.wasmModule");
 });
 
 describeCaches("bad input", (makeCache, engine) => {

@@ -11,10 +11,11 @@ export const enum IndirectionEntry {
   SlotMask = (1 << LevelShift) - 1,
 }
 
-/** Remembers one recent feedback id for each value of a hash. */
+/** A hash table of recent feedback ids, one in each bucket, by which repeats are dropped. */
 export const enum Filter {
   Bits = 12,
   Words = 1 << Bits,
+  /** 2^32 over the golden ratio, as a signed integer. */
   Multiplier = -1640531535,
 }
 
@@ -29,6 +30,6 @@ export const enum Area {
   Staging = Swizzles + 16 * 4 + 16,
   StagingWords = 8192,
   Tables = Staging + StagingWords + 16,
-  /** 2 GiB, past which wasm pointers arrive negative. */
+  /** 2 GiB. A byte address past that would be negative as a 32-bit integer. */
   Limit = 1 << 29,
 }

@@ -1,12 +1,14 @@
-// The boundary: copies through staging, so that no view of the wasm memory reaches users.
+// Calls the wasm kernels. Data is copied in and out through staging, so no view of the wasm memory reaches users.
 import { compileKernels } from "../kernels.generated.js";
 import type { Kernels, Rectangle } from "./kernels.js";
 import { Area } from "./layout.js";
 
 const PAGE_WORDS = 1 << 14;
 
-/** Below this, a loop copies faster than `TypedArray.set` starts. */
-const SHORT_COPY_WORDS = 64;
+const enum Copy {
+  /** Up to this, a loop copies faster than `TypedArray.set` starts. */
+  ShortWords = 64,
+}
 
 /** What `assembly/streaming/index.ts` exports. */
 interface KernelExports {
@@ -16,7 +18,12 @@ interface KernelExports {
   inheritEntries(first: number, parent: number, columns: number, width: number, height: number, level: number): void;
 }
 
-let module: WebAssembly.Module | undefined;
+let embeddedModule: WebAssembly.Module | undefined;
+
+function compileOnce(): WebAssembly.Module {
+  embeddedModule ??= compileKernels();
+  return embeddedModule;
+}
 
 export class WasmKernels implements Kernels {
   readonly kind = "wasm";
@@ -24,8 +31,7 @@ export class WasmKernels implements Kernels {
   #staging: Int32Array;
   readonly #exports: KernelExports;
 
-  constructor() {
-    module ??= compileKernels();
+  constructor(module: WebAssembly.Module = compileOnce()) {
     this.#exports = new WebAssembly.Instance(module).exports as unknown as KernelExports;
     this.#exports.prepareFeedback();
     this.words = new Int32Array(this.#exports.memory.buffer);
@@ -58,7 +64,7 @@ export class WasmKernels implements Kernels {
       const to = start + y * width;
       const parent = firstParent + (y >> 1) * parentColumns;
       this.#exports.inheritEntries(first + y * columns, parent, columns, width, rows, level);
-      if (count <= SHORT_COPY_WORDS) for (let at = 0; at < count; at++) out[to + at] = staging[at];
+      if (count <= Copy.ShortWords) for (let at = 0; at < count; at++) out[to + at] = staging[at];
       else out.set(count === Area.StagingWords ? staging : this.#staged(count), to);
     }
   }
