@@ -26,7 +26,7 @@ export function layeredSource(sources: readonly (TileSource | null)[]): TileSour
     hasWrappedBorders: maps.every((map) => map === null || map.hasWrappedBorders),
     tileLayers: maps.map((map) => map?.layers[0] ?? null),
     async loadTile(level, x, y, signal) {
-      const tiles = await Promise.all(maps.map(async (map) => map?.loadTile(level, x, y, signal)));
+      const tiles = await Promise.all(maps.map(async (map) => (map ? map.loadTile(level, x, y, signal) : null)));
       return tiles.every((tile, layer) => tile === NO_TILE || maps[layer] === null) ? NO_TILE : tiles;
     },
   };
