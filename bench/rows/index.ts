@@ -3,6 +3,7 @@ import { HUGE_LOOKUP_ROWS, TRACE_ROW } from "./address-space.js";
 import { BIND_ROWS } from "./binds.js";
 import { GARBAGE_ROWS } from "./garbage.js";
 import { LOOKUP_ROWS } from "./lookups.js";
+import { MANY_TEXTURES_ROWS } from "./many-textures.js";
 import { SCALING_ROWS } from "./scaling.js";
 import { SCAN_ROWS } from "./scans.js";
 import { START_UP_ROWS } from "./start-up.js";
@@ -14,6 +15,7 @@ export const ROWS: readonly Row[] = [
   ...SCAN_ROWS,
   TRACE_ROW,
   ...STREAMING_ROWS,
+  ...MANY_TEXTURES_ROWS,
   ...HUGE_LOOKUP_ROWS,
   ...SCALING_ROWS,
   ...START_UP_ROWS,

@@ -1,7 +1,7 @@
 // The tile cache's work in a frame.
 import { type FrameUpdate, TileCache, type VirtualTexture } from "miptail/streaming";
 import { digestOf, mix } from "../numbers.js";
-import { defineRow, type EngineName, onBothEngines, type Row, type Trial } from "../row.js";
+import { defineRow, type EngineName, type Row, type Trial, withRelease } from "../row.js";
 import { FLIGHT_FRAMES, renderFlight } from "./camera.js";
 
 const SLOT_COUNT = 1024;
@@ -99,7 +99,7 @@ export const STREAMING_ROWS: readonly Row[] = [
     meanEntry: "indirection",
     targets: [{ against: "js", atLeast: 6 }],
     inputs: () => undefined,
-    contestants: onBothEngines<undefined>((_, engine) => indirectionTrial(engine)),
+    contestants: withRelease<undefined>((_, engine) => indirectionTrial(engine)),
   }),
   defineRow<Uint32Array[]>({
     ...FLIGHT,
@@ -109,7 +109,7 @@ export const STREAMING_ROWS: readonly Row[] = [
       "addFeedback with no update between, for 120 buffers of 240×135 from a camera that circles over 131,072² texels",
     meanEntry: "feedback",
     targets: [{ against: "js", atLeast: 2 }],
-    contestants: onBothEngines(feedbackTrial),
+    contestants: withRelease(feedbackTrial),
   }),
   defineRow<Uint32Array[]>({
     ...FLIGHT,
@@ -117,7 +117,7 @@ export const STREAMING_ROWS: readonly Row[] = [
     title: "addFeedback and update",
     workload: "the mean frame of that flight, with 1,024 slots, up to 16 uploads a frame and tiles that load at once",
     hasHistory: true,
-    targets: [{ under: 0.2e6 }],
-    contestants: onBothEngines(frameTrial),
+    targets: [{ under: 0.2e6 }, { against: "release", atLeast: 0.95 }],
+    contestants: withRelease(frameTrial),
   }),
 ];
