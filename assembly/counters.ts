@@ -1,6 +1,8 @@
 // Alias counters, in pages of 512 physical blocks. `Counter` says how they are held as differences.
-import { Counter, PageLink, Region, TreeNode } from "../src/engine/layout";
+import { Status } from "../src/engine/command-format";
+import { Control, Counter, PageLink, Region, TreeNode } from "../src/engine/layout";
 import { addToPair, field, setField, setVector, vectorAt, words } from "./heap";
+import { sequenceEnd } from "./kernels";
 import { ensureChild, markIdle } from "./tree";
 
 function counterRootSlot(pageIndex: i32): i32 {
@@ -11,17 +13,29 @@ function findPageLink(pageIndex: i32): i32 {
   return words[counterRootSlot(pageIndex)] + ((pageIndex & Counter.PageMask) << 1);
 }
 
-export function findCounterPage(pageIndex: i32): i32 {
-  return field(findPageLink(pageIndex), PageLink.Page);
+function ensureCounterNode(parent: i32, slot: i32): i32 {
+  if (words[slot] !== 0) return words[slot];
+  const node = ensureChild(parent, slot);
+  if (node === 0) return 0;
+  setField(node, TreeNode.IsCounter, 1);
+  words[Control.CounterWords] += TreeNode.Words;
+  return node;
 }
 
-/** 0 if memory has run out. */
-export function createCounterPage(pageIndex: i32): i32 {
-  const directory = ensureChild(0, counterRootSlot(pageIndex));
+function createCounterPage(pageIndex: i32): bool {
+  const directory = ensureCounterNode(0, counterRootSlot(pageIndex));
   const link = findPageLink(pageIndex);
-  const page = directory === 0 ? 0 : ensureChild(directory, link + PageLink.Page);
+  const page = directory === 0 ? 0 : ensureCounterNode(directory, link + PageLink.Page);
   if (page !== 0) setField(page, TreeNode.Total, link + PageLink.Total);
-  return page;
+  return page !== 0;
+}
+
+/** Makes the pages for these physical blocks. False if memory has run out. */
+export function ensureCounters(firstBlock: i32, lastBlock: i32): bool {
+  for (let pageIndex = firstBlock >> Counter.PageBits; pageIndex <= lastBlock >> Counter.PageBits; pageIndex++) {
+    if (field(findPageLink(pageIndex), PageLink.Page) === 0 && !createCounterPage(pageIndex)) return false;
+  }
+  return true;
 }
 
 function addToTotal(link: i32, delta: i32): void {
@@ -71,6 +85,34 @@ export function countRun(address: i32, firstBlock: i32, count: i32, sign: i32): 
     addToTotal(link, sign * (end - first));
     done += end - first;
   }
+}
+
+/** Where the run that starts at this address ends. Scattered entries are told without a vector. */
+function entryRunEnd(address: i32, end: i32): i32 {
+  const entry = words[address];
+  return words[address + 1] === entry + (entry >> 31) ? sequenceEnd(address, end, entry, entry >> 31) : address + 1;
+}
+
+/** Counts or uncounts the resident entries from `start` up to `end`. */
+export function countEntries(start: i32, end: i32, sign: i32): void {
+  for (let at = start, next = 0; at < end; at = next) {
+    const entry = words[at];
+    next = entryRunEnd(at, end);
+    if (entry >= 0) continue;
+    if (next === at + 1) countEntry(at, ~entry, sign);
+    else countRun(at, ~entry, next - at, sign);
+  }
+}
+
+/** Adds a leaf to counters that do not have it yet. */
+export function countLeaf(leaf: i32): Status {
+  const end = leaf + TreeNode.Slots;
+  for (let at = leaf, next = 0; at < end; at = next) {
+    next = entryRunEnd(at, end);
+    if (words[at] < 0 && !ensureCounters(~words[at], ~words[next - 1])) return Status.OutOfMemory;
+  }
+  countEntries(leaf, end, 1);
+  return Status.Ok;
 }
 
 /** The first physical block from `firstBlock` to `lastBlock` that at least `minCount` entries name, or -1. */

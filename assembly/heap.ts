@@ -47,12 +47,21 @@ export function floatAt(address: i32): f64 {
   return load<f64>((<usize>address) << 2);
 }
 
+export function floatField(record: i32, offset: i32): f64 {
+  return load<f64>(((<usize>record) << 2) + (offset << 2));
+}
+
 export function setFloat(address: i32, value: f64): void {
   store<f64>((<usize>address) << 2, value);
 }
 
 export function pairAt(address: i32): i64 {
   return load<i64>((<usize>address) << 2);
+}
+
+/** A word as an unsigned number. The plain cast, `<i64>(<u32>word)`, extends the sign in AssemblyScript 0.28. */
+export function unsignedAt(address: i32): i64 {
+  return i64.load32_u((<usize>address) << 2);
 }
 
 export function vectorAt(address: i32): v128 {
@@ -86,7 +95,7 @@ export function setVector(address: i32, value: v128): void {
   v128.store((<usize>address) << 2, value);
 }
 
-function tallyAt(index: i32): i32 {
+export function tallyAt(index: i32): i32 {
   return load<u16>((<usize>index) << 1);
 }
 
@@ -108,6 +117,10 @@ export function clearTag(tags: i32, slot: i32): void {
 
 export function clearTags(tags: i32, slot: i32, endSlot: i32): void {
   memory.fill(((<usize>tags) << 2) + slot, 0, endSlot - slot);
+}
+
+export function copyTags(target: i32, targetSlot: i32, source: i32, sourceSlot: i32, count: i32): void {
+  memory.copy(((<usize>target) << 2) + targetSlot, ((<usize>source) << 2) + sourceSlot, count);
 }
 
 export function clearWords(address: i32, count: i32): void {

@@ -5,6 +5,11 @@ function sequenceFrom(value: i32, step: i32): v128 {
   return i32x4.sub(i32x4.splat(value), v128.and(i32x4.splat(step), i32x4(0, 1, 2, 3)));
 }
 
+function sumLanes(lanes: v128): i32 {
+  const pairs = i32x4.add(lanes, i32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
+  return i32x4.extract_lane(pairs, 0) + i32x4.extract_lane(pairs, 1);
+}
+
 /** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. `step` is 0 or -1. */
 export function sequenceEnd(address: i32, end: i32, value: i32, step: i32): i32 {
   let expected = sequenceFrom(value, step);
@@ -61,11 +66,39 @@ export function fillSequence(address: i32, end: i32, value: i32, step: i32): voi
   setVector(end - 4, sequenceFrom(value + step * (end - 4 - address), step));
 }
 
-function bitsFrom(bit: i32): i32 {
+export function countNonZero(address: i32, end: i32): i32 {
+  let zeros = i32x4.splat(0);
+  let at = address;
+  for (; at <= end - 4; at += 4) zeros = i32x4.sub(zeros, i32x4.eq(vectorAt(at), i32x4.splat(0)));
+  let count = at - address - sumLanes(zeros);
+  for (; at < end; at++) count += <i32>(words[at] !== 0);
+  return count;
+}
+
+/** The sign bits of 32 words. */
+export function signsAt(address: i32): i32 {
+  let signs = 0;
+  for (let bit = 0; bit < 32; bit += 4) signs |= i32x4.bitmask(vectorAt(address + bit)) << bit;
+  return signs;
+}
+
+/** Of 32 bytes, those that have their bit in `chosen` become `(byte & kept) | added`. */
+export function changeBytes(address: i32, chosen: i32, kept: i32, added: i32): void {
+  const laneBits = i8x16(1, 2, 4, 8, 16, 32, 64, -128, 1, 2, 4, 8, 16, 32, 64, -128);
+  const byteOfLane = i8x16(0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1);
+  for (let half = 0; half < 2; half++) {
+    const bits = i8x16.swizzle(i32x4.splat(chosen >> (half << 4)), byteOfLane);
+    const old = vectorAt(address + (half << 2));
+    const changed = v128.or(v128.and(old, i8x16.splat(<i8>kept)), i8x16.splat(<i8>added));
+    setVector(address + (half << 2), v128.bitselect(changed, old, i8x16.eq(v128.and(bits, laneBits), laneBits)));
+  }
+}
+
+export function bitsFrom(bit: i32): i32 {
   return -1 << (bit & 31);
 }
 
-function bitsBefore(endBit: i32): i32 {
+export function bitsBefore(endBit: i32): i32 {
   return -1 >>> (-endBit & 31);
 }
 
@@ -115,8 +148,7 @@ export function sumTallies(index: i32, end: i32): i32 {
   for (; at + 8 <= end; at += 8) sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(tallyVectorAt(at)));
   const isInside = i16x8.lt_s(i16x8(0, 1, 2, 3, 4, 5, 6, 7), i16x8.splat(<i16>(end - at)));
   sums = i32x4.add(sums, i32x4.extadd_pairwise_i16x8_s(v128.and(tallyVectorAt(at), isInside)));
-  sums = i32x4.add(sums, i32x4.shuffle(sums, sums, 2, 3, 0, 1));
-  return i32x4.extract_lane(sums, 0) + i32x4.extract_lane(sums, 1);
+  return sumLanes(sums);
 }
 
 /** The first tally that is not `skipped`; else `end`. */

@@ -1,13 +1,10 @@
 // Finds a range that a batch binds twice, in time that follows the number of spans.
 // Spans are hashed by the granules they touch. A granule is about as long as the average span.
 import { Status } from "../src/engine/command-format";
-import { Control, Scratch, Span, TreeNode } from "../src/engine/layout";
+import { Control, Hash, Scratch, Span, TreeNode } from "../src/engine/layout";
 import { ensureScratch } from "./allocator";
 import { clearWords, field, floatAt, words } from "./heap";
 import { spanAt } from "./spans";
-
-const GOLDEN_RATIO_HASH: i32 = -1640531535;
-const PROBES_PER_SPAN: i32 = 16;
 
 function endsBefore(span: i32, other: i32): bool {
   const gap = field(other, Span.FirstLeaf) - field(span, Span.LastLeaf);
@@ -28,7 +25,7 @@ function granuleOf(leafIndex: i32, slot: i32, granuleBits: i32): i32 {
 }
 
 function bucketOf(table: i32, granule: i32, hashBits: i32): i32 {
-  return ((granule + table * GOLDEN_RATIO_HASH) * GOLDEN_RATIO_HASH) >>> (32 - hashBits);
+  return ((granule + table * Hash.Multiplier) * Hash.Multiplier) >>> (32 - hashBits);
 }
 
 /** Adds a span from this bucket on, and takes the steps from `Control.ProbesLeft`. */
@@ -88,12 +85,13 @@ export function checkOverlap(firstIndex: i32): Status {
   const end = spanAt(firstIndex + count);
   if (isAscending(first, end)) return Status.Ok;
 
-  const hashBits = 35 - clz(count - 1);
+  const averageBlocks = <i64>ceil(floatAt(Control.BatchBlocks) / count);
+  // On average a span touches fewer than three granules.
+  const hashBits = (averageBlocks === 1 ? 34 : 35) - clz(count - 1);
   const hash = ensureScratch(Scratch.Hash, 1 << hashBits);
   if (hash === 0) return Status.OutOfMemory;
   clearWords(hash, 1 << hashBits);
-  words[Control.ProbesLeft] = count * PROBES_PER_SPAN;
-  const averageBlocks = <i64>ceil(floatAt(Control.BatchBlocks) / count);
+  words[Control.ProbesLeft] = count * Span.Probes;
   if (averageBlocks === 1) return hashSingles(hash, hashBits, first, end);
   return hashGranules(hash, hashBits, first, end, 64 - <i32>clz(averageBlocks - 1));
 }

@@ -1,7 +1,7 @@
 // Checks an image bind and turns its region into spans, one for each row of blocks.
 import { BindFlag, Command, RegionCommand, Status } from "../src/engine/command-format";
 import { Control, ImageDescriptor, LevelDescriptor, PlaneDescriptor, ResourceRecord, Span } from "../src/engine/layout";
-import { field, floatAt, words } from "./heap";
+import { field, floatAt, unsignedAt, words } from "./heap";
 import { checkMemory, firstEntryOf } from "./plan-memory";
 import { countSpans, makeRoomForSpans, spanAt, writeSpan } from "./spans";
 
@@ -16,19 +16,19 @@ function findPlane(descriptor: i32, aspectMask: i32): i32 {
 
 function checkAxis(command: i32, descriptor: i32, plane: i32, axis: i32): i32 {
   const offset = words[command + RegionCommand.X + axis];
-  const extent = <u32>words[command + RegionCommand.Width + axis];
+  const extent = unsignedAt(command + RegionCommand.Width + axis);
   const granularity = words[plane + PlaneDescriptor.GranularityWidth + axis];
   const size = max(words[descriptor + ImageDescriptor.Width + axis] >> field(command, RegionCommand.MipLevel), 1);
-  const end = <i64>offset + <i64>extent;
+  const end = <i64>offset + extent;
   if (offset % granularity !== 0) return Status.UnalignedRegionOffset + axis;
   if (extent === 0) return Status.ZeroExtent + axis;
-  if (end !== <i64>size && extent % <u32>granularity !== 0) return Status.UnalignedExtent + axis;
+  if (end !== <i64>size && extent % <i64>granularity !== 0) return Status.UnalignedExtent + axis;
   return Status.Ok;
 }
 
 function checkBounds(command: i32, descriptor: i32, plane: i32, axis: i32): i32 {
   const offset = words[command + RegionCommand.X + axis];
-  const end = <i64>offset + <i64>(<u32>words[command + RegionCommand.Width + axis]);
+  const end = <i64>offset + unsignedAt(command + RegionCommand.Width + axis);
   const size = max(words[descriptor + ImageDescriptor.Width + axis] >> field(command, RegionCommand.MipLevel), 1);
   // A region may overhang the level's edge, but not by a whole block.
   const limit = size + words[plane + PlaneDescriptor.GranularityWidth + axis];
@@ -93,11 +93,13 @@ export function planRegion(command: i32, commandOffset: i32, table: i32, instanc
     startInBlocks(command, plane, 0);
   let entry = firstEntryOf(command, instance);
   let span = spanAt(words[Control.SpanCount]);
-  countSpans(<i32>(rows * slices), blockCount, entry);
+  countSpans(<i32>(rows * slices), blockCount, entry < 0 ? blockCount : 0);
   const entryStep = entry < 0 ? <i32>runBlocks : 0;
   for (let slice: i64 = 0; slice < slices; slice++) {
     for (let row: i64 = 0; row < rows; row++, span += Span.Words, entry -= entryStep) {
-      writeSpan(span, table, corner + slice * slicePitch + row * rowPitch, runBlocks, entry, commandOffset);
+      inline.always(
+        writeSpan(span, table, corner + slice * slicePitch + row * rowPitch, runBlocks, entry, commandOffset),
+      );
     }
   }
   return Status.Ok;

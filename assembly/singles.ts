@@ -1,16 +1,15 @@
 // Applies a stretch of one-block spans, the commonest bind.
-import { Span, Table } from "../src/engine/layout";
+import { Control, Span, Table } from "../src/engine/layout";
 import { countEntry } from "./counters";
 import { field, setField, words } from "./heap";
 import { accountForEntry } from "./leaf";
-import { isSingle } from "./spans";
-import { findLeaf } from "./tree";
+import { firstLeafOf, isSingle } from "./spans";
 
 /** Writes the entries of the one-block spans from `first` on, and returns where those end. */
 function swapEntries(first: i32, end: i32): i32 {
   let stop = first;
-  for (; stop < end && isSingle(stop); stop += Span.Words) {
-    const leaf = findLeaf(field(stop, Span.Table), field(stop, Span.FirstLeaf));
+  for (; stop < end && inline.always(isSingle(stop)); stop += Span.Words) {
+    const leaf = inline.always(firstLeafOf(stop));
     const address = leaf + field(stop, Span.FirstSlot);
     setField(stop, Span.Leaf, leaf);
     setField(stop, Span.OldEntry, words[address]);
@@ -24,7 +23,7 @@ function swapEntries(first: i32, end: i32): i32 {
 function updateCounters(first: i32, stop: i32, which: i32, sign: i32): void {
   for (let span = first; span < stop; span += Span.Words) {
     const entry = words[span + which];
-    if (entry < 0) countEntry(field(span, Span.Leaf) + field(span, Span.FirstSlot), ~entry, sign);
+    if (entry < 0) inline.always(countEntry(field(span, Span.Leaf) + field(span, Span.FirstSlot), ~entry, sign));
   }
 }
 
@@ -42,8 +41,10 @@ function updateLeaves(first: i32, stop: i32): void {
 /** Entries, counters and leaves have a loop each, so short that the cache misses overlap. Returns where it stopped. */
 export function applySingles(first: i32, end: i32): i32 {
   const stop = swapEntries(first, end);
-  updateCounters(first, stop, Span.FirstEntry, 1);
-  updateCounters(first, stop, Span.OldEntry, -1);
+  if (words[Control.IsCounting] !== 0) {
+    updateCounters(first, stop, Span.FirstEntry, 1);
+    updateCounters(first, stop, Span.OldEntry, -1);
+  }
   updateLeaves(first, stop);
   return stop;
 }

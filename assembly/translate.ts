@@ -1,6 +1,6 @@
 // Offsets to physical addresses: in bulk for the facade, and singly for other wasm modules.
-import { Control, Region, ResourceRecord, Table, TableId, TreeNode } from "../src/engine/layout";
-import { field, floatAt, gather, INTEGER_BIAS, setVector, tagAt, vectorAt, words } from "./heap";
+import { Control, Hash, Region, ResourceRecord, Table, TableId, TreeNode } from "../src/engine/layout";
+import { field, floatAt, floatField, gather, INTEGER_BIAS, setVector, tagAt, vectorAt, words } from "./heap";
 import { findLeaf } from "./tree";
 
 function lowWords(first: v128, second: v128): v128 {
@@ -106,27 +106,41 @@ export function translateLongs(table: i32, input: i32, count: i32): bool {
   return translateChunk<u64>(table, input, count);
 }
 
-/** -1 unless the id names a table, the offset is resident and its tag has every bit of the mask. */
-export function translateIf(tableId: i32, offset: i64, mask: i32): i64 {
+/** The leaf that holds the offset. It is the empty node unless the id names a table and the offset is inside it. */
+function leafAt(tableId: i32, offset: i64): i32 {
   const id = tableId >> TableId.DeviceBits;
   const deviceIndex = tableId & ((1 << TableId.DeviceBits) - 1);
-  let resource = words[Region.IdBuckets + (id & Region.IdBucketMask)];
-  while (resource !== 0 && field(resource, ResourceRecord.Id) !== id)
+  let resource = words[words[Control.IdBuckets] + ((id * Hash.Multiplier) >>> words[Control.IdShift])];
+  while (field(resource, ResourceRecord.Id) !== id && resource !== 0)
     resource = field(resource, ResourceRecord.NextInBucket);
   // With no record, the size is read from the empty node.
-  const isInside = offset >= 0 && <f64>offset < floatAt(resource + ResourceRecord.SizeBytes);
-  if (!isInside || deviceIndex >= words[Control.DeviceCount]) return -1;
-  const shift = <i64>words[Control.BlockShift];
-  const leaf = findLeaf(
-    resource + ResourceRecord.Tables + deviceIndex * Table.Words,
-    <i32>(offset >> (shift + TreeNode.SlotBits)),
-  );
-  const slot = <i32>(offset >> shift) & TreeNode.SlotMask;
-  const entry = words[leaf + slot];
-  if (entry >= 0 || (mask !== 0 && (tagAt(field(leaf, TreeNode.Tags), slot) & mask) !== mask)) return -1;
-  return ((<i64>~entry) << shift) | (offset & (((<i64>1) << shift) - 1));
+  if (offset < 0 || <f64>offset >= floatField(resource, ResourceRecord.SizeBytes)) return 0;
+  if (deviceIndex >= words[Control.DeviceCount]) return 0;
+  const leafIndex = <i32>(offset >> (words[Control.BlockShift] + TreeNode.SlotBits));
+  return inline.always(findLeaf(resource + ResourceRecord.Tables + deviceIndex * Table.Words, leafIndex));
 }
 
+function slotAt(offset: i64): i32 {
+  return (<i32>offset >> words[Control.BlockShift]) & TreeNode.SlotMask;
+}
+
+/** The physical address, or -1. It has no branch, since residency is hard to predict. */
+function addressOf(entry: i32, offset: i64): i64 {
+  const shift = <i64>words[Control.BlockShift];
+  const inverse = <i64>~entry;
+  return (inverse << shift) | (offset & (((<i64>1) << shift) - 1)) | (inverse >> 63);
+}
+
+/** -1 unless the id names a table and the offset is resident. */
 export function translate(tableId: i32, offset: i64): i64 {
-  return translateIf(tableId, offset, 0);
+  const leaf = inline.always(leafAt(tableId, offset));
+  return inline.always(addressOf(words[leaf + slotAt(offset)], offset));
+}
+
+/** As `translate`, but -1 unless the tag has every bit of the mask. */
+export function translateIf(tableId: i32, offset: i64, mask: i32): i64 {
+  const leaf = inline.always(leafAt(tableId, offset));
+  const slot = slotAt(offset);
+  const hasBits = (mask & ~tagAt(field(leaf, TreeNode.Tags), slot)) === 0;
+  return inline.always(addressOf(words[leaf + slot] & -(<i32>hasBits), offset));
 }

@@ -5,16 +5,18 @@ import { allocate, release } from "./allocator";
 import { addToField, field, setField, words } from "./heap";
 import { sequenceEnd } from "./kernels";
 
+/** The core's one import: `Heap.rootChanged`. */
+declare function rootChanged(table: i32, root: i32): void;
+
 /** The leaf with this index, or the empty node. */
 export function findLeaf(table: i32, leafIndex: i32): i32 {
   let node = field(table, Table.Root);
-  let shift = field(table, Table.DirectoryBits);
-  if (shift === TreeNode.SlotBits) return words[node + leafIndex];
-  while (shift > 0) {
-    shift -= TreeNode.SlotBits;
-    node = words[node + ((leafIndex >> shift) & TreeNode.SlotMask)];
-  }
-  return node;
+  const bits = field(table, Table.DirectoryBits);
+  if (bits === TreeNode.SlotBits) return words[node + leafIndex];
+  if (bits === 0) return node;
+  if (bits > 2 * TreeNode.SlotBits) node = words[node + (leafIndex >> (2 * TreeNode.SlotBits))];
+  node = words[node + ((leafIndex >> TreeNode.SlotBits) & TreeNode.SlotMask)];
+  return words[node + (leafIndex & TreeNode.SlotMask)];
 }
 
 /**
@@ -39,6 +41,11 @@ export function seekNode(table: i32, leafIndex: i32, lastLeaf: i32, nodeBits: i3
   return 0;
 }
 
+/** The first leaf that exists from `leafIndex` to `lastLeaf`, or 0. */
+export function nextLeaf(table: i32, leafIndex: i32, lastLeaf: i32): i32 {
+  return seekNode(table, leafIndex, lastLeaf, 0);
+}
+
 /** Lists a node for the next sweep. */
 export function markIdle(node: i32): void {
   if (field(node, TreeNode.NextIdle) !== 0) return;
@@ -55,6 +62,7 @@ export function ensureChild(parent: i32, slot: i32): i32 {
   setField(node, TreeNode.Parent, parent);
   setField(node, TreeNode.ParentSlot, slot);
   if (parent !== 0) addToField(parent, TreeNode.Population, 1);
+  else if (slot >= Region.HeapStart) rootChanged(slot - Table.Root, node);
   markIdle(node);
   return node;
 }
@@ -93,7 +101,10 @@ export function sweep(): void {
     if ((field(node, TreeNode.Population) | field(node, TreeNode.Pins) | words[field(node, TreeNode.Total)]) !== 0)
       continue;
     const parent = field(node, TreeNode.Parent);
-    words[field(node, TreeNode.ParentSlot)] = 0;
+    const slot = field(node, TreeNode.ParentSlot);
+    words[slot] = 0;
+    if (field(node, TreeNode.IsCounter) !== 0) words[Control.CounterWords] -= TreeNode.Words;
+    else if (parent === 0) rootChanged(slot - Table.Root, 0);
     if (field(node, TreeNode.Tags) !== 0) release(field(node, TreeNode.Tags), SizeClass.Quarter);
     if (field(node, TreeNode.Tallies) !== 0) release(field(node, TreeNode.Tallies), SizeClass.Half);
     release(node, SizeClass.Node);

@@ -1,12 +1,15 @@
 import { Command, Opcode, RangeCommand, RegionCommand } from "./command-format.js";
 
 const INITIAL_WORDS = 64;
+const KEPT_WORDS = 1 << 20;
 
 /** Binds, encoded as an engine reads them. Callers pass numbers of the right kind; the engine judges their values. */
 export class CommandBuffer {
   declare words: Int32Array;
   declare floats: Float64Array;
   wordCount = 0;
+  /** By word, the bigints that were rounded on the way in. Their binds are refused, and the message shows them whole. */
+  bigints: Map<number, bigint> | null = null;
   /** Views of the first words, in a few lengths, kept so that copying the commands makes no garbage. */
   #prefixes: Int32Array[] = [];
 
@@ -75,7 +78,26 @@ export class CommandBuffer {
   append(source: CommandBuffer, start: number, end: number): void {
     if (this.wordCount + end - start > this.words.length) this.#grow(end - start);
     this.words.set(source.words.subarray(start, end), this.wordCount);
+    for (const [at, value] of source.bigints ?? []) if (at >= start && at < end) this.keepBigint(at - start, value);
     this.wordCount += end - start;
+  }
+
+  /** For the field at this word of the next command. */
+  keepBigint(field: number, value: bigint): void {
+    this.bigints ??= new Map();
+    this.bigints.set(this.wordCount + field, value);
+  }
+
+  /** Empties it and keeps its room. */
+  clear(): void {
+    this.wordCount = 0;
+    this.bigints = null;
+  }
+
+  /** Empties it, and gives back the room that only a huge call needs. */
+  trim(): void {
+    this.clear();
+    if (this.words.length > KEPT_WORDS) this.#resize(INITIAL_WORDS);
   }
 
   /** Where the command after the one at this word starts. */
@@ -100,8 +122,12 @@ export class CommandBuffer {
 
   #grow(moreWords: number): void {
     const old = this.words;
-    this.words = new Int32Array(Math.max(old.length * 2, this.wordCount + moreWords));
+    this.#resize(Math.max(old.length * 2, this.wordCount + moreWords));
     this.words.set(old);
+  }
+
+  #resize(capacityWords: number): void {
+    this.words = new Int32Array(capacityWords);
     this.floats = new Float64Array(this.words.buffer);
     this.#prefixes = [];
   }

@@ -55,6 +55,12 @@ export const enum NoMemory {
   Dangle = 1,
 }
 
+/** Values of `CommandList.orderedFrom` that hold for a list of any length. */
+export const enum Ordered {
+  All = 0,
+  None = 0x3fffffff,
+}
+
 export const enum BindFlag {
   Metadata = 1,
 }

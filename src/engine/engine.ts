@@ -1,7 +1,7 @@
 import type { CommandBuffer } from "./command-buffer.js";
 import type { Status } from "./command-format.js";
 import type { Heap } from "./heap.js";
-import type { SizeClass } from "./layout.js";
+import type { Scratch, SizeClass } from "./layout.js";
 
 /** Which implementation runs a device's page tables. */
 export type EngineKind = "wasm" | "js";
@@ -23,7 +23,8 @@ export interface CommandList {
   end: number;
   resourceDeviceIndex: number;
   memoryDeviceIndex: number;
-  isOrdered: boolean;
+  /** The commands before this word may not bind a range twice. The rest may, and the last bind wins. */
+  orderedFrom: number;
 }
 
 export const enum Skip {
@@ -49,16 +50,20 @@ export interface Engine {
   /** Zeroed words, or 0. */
   allocate(sizeClass: SizeClass): number;
   release(address: number, sizeClass: SizeClass): void;
+  /** The address of a scratch buffer of at least this size, or 0. */
+  ensureScratch(scratch: Scratch, wordCount: number): number;
 
-  /** Checks a batch and appends its spans. */
-  plan(list: CommandList): Status;
-  /** Makes the nodes that the spans need and pins them by `pinDelta`. `sweep` undoes a failure. */
-  reserve(firstSpan: number, endSpan: number, pinDelta: number): Status;
+  /** Checks the list's commands from word `start` up to `end`, and appends their spans. */
+  plan(list: CommandList, start: number, end: number): Status;
+  /** Looks for a range that the spans from this one on bind twice. */
+  checkOverlap(firstSpan: number): Status;
+  /** Makes the nodes that the spans need. `sweep` undoes a failure. */
+  reserve(firstSpan: number, endSpan: number): Status;
   apply(firstSpan: number, endSpan: number): void;
   /** Gives back empty nodes. It ends every call that reserves or writes. */
   sweep(): void;
-  /** The four steps above, for a call of one batch. */
-  execute(list: CommandList): Status;
+  /** The five steps above, on a new list of spans. */
+  execute(list: CommandList, isOrdered: boolean): Status;
   /** Writes holes, or makes bound blocks dangle. It allocates nothing. */
   writeRange(
     table: number,
@@ -68,7 +73,17 @@ export interface Engine {
     endSlot: number,
     entry: number,
   ): void;
+  /** Makes a leaf that the table lacks, or gives 0. A sweep takes it back unless it is written to. */
+  createLeaf(table: number, leafIndex: number): number;
+  /** Copies entries with their tags from leaf to leaf. The target has a chunk of tags if the source has. */
+  copyEntries(target: number, slot: number, source: number, sourceSlot: number, count: number): void;
+  /** The tag of each resident entry becomes `(tag & kept) | added`. The leaf has a chunk of tags. */
+  changeTags(leaf: number, slot: number, endSlot: number, kept: number, added: number): void;
+  /** Adds a leaf to counters that do not have it yet. */
+  countLeaf(leaf: number): Status;
 
+  /** The first leaf that exists from `leafIndex` to `lastLeaf`, or 0. */
+  nextLeaf(table: number, leafIndex: number, lastLeaf: number): number;
   countResident(table: number, firstBlock: number, endBlock: number): number;
   /** The first block that is not of the skipped kind, or -1. */
   findResidency(table: number, firstBlock: number, endBlock: number, skipped: Skip): number;

@@ -7,6 +7,8 @@ export class Heap {
   declare halves: Uint16Array;
   declare bytes: Uint8Array;
   declare longs: BigUint64Array;
+  /** By table: the readers that keep a copy of its root. */
+  readonly readers = new Map<number, { root: number }>();
 
   constructor(buffer: ArrayBuffer) {
     this.attach(buffer);
@@ -18,6 +20,12 @@ export class Heap {
     this.halves = new Uint16Array(buffer);
     this.bytes = new Uint8Array(buffer);
     this.longs = new BigUint64Array(buffer);
+  }
+
+  /** An engine calls this when a table gains or loses its root. */
+  rootChanged(table: number, root: number): void {
+    const reader = this.readers.get(table);
+    if (reader) reader.root = root;
   }
 }
 
@@ -32,12 +40,13 @@ export function formatHeap({ words, floats }: Heap, shape: HeapShape): void {
   const maxWords = Math.floor(shape.maxTableBytes / 4);
   floats[Control.BlockBytes >> 1] = shape.blockBytes;
   floats[Control.BlocksPerByte >> 1] = 1 / shape.blockBytes;
-  // A block bound in a long run costs three words: its entry and its counter.
-  floats[Control.EstimateAboveBlocks >> 1] = maxWords / 3;
+  floats[Control.EstimateAboveBlocks >> 1] = (maxWords / TreeNode.Words) * TreeNode.Slots;
   words[Control.BlockShift] = 31 - Math.clz32(shape.blockBytes);
   words[Control.DeviceCount] = shape.deviceCount;
   words[Control.Top] = Region.HeapStart;
   words[Control.MaxWords] = maxWords;
+  words[Control.IdBuckets] = Region.IdBuckets;
+  words[Control.IdShift] = 32 - Region.IdBucketBits;
   words[Control.IdleList] = Region.EndOfList;
   words[Control.ClassWords + SizeClass.Node] = TreeNode.Words;
   words[Control.ClassWords + SizeClass.Half] = TreeNode.Slots / 2;

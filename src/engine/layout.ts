@@ -21,7 +21,7 @@ export const enum TreeNode {
   Bitmap = Slots,
   /** Entries that are not holes, or children. */
   Population = Bitmap + (Slots >> 5),
-  /** How many spans of waiting batches need this node. */
+  /** Leaf: how many spans of waiting batches need it. */
   Pins,
   /** The directory above, or 0. */
   Parent,
@@ -43,6 +43,8 @@ export const enum TreeNode {
   Tallies,
   /** Counter page: the address of its `PageLink.Total`, which stands for its population. */
   Total,
+  /** 1 in counter pages and their directories. */
+  IsCounter,
   Words = Population + 16,
 }
 
@@ -57,6 +59,8 @@ export const enum Entry {
  * At count 1 that gives the only entry that names the block.
  *
  *     | count | owner sum |
+ *
+ * Counters are a cache of what the tables say. They exist only while `Control.IsCounting` is set.
  *
  * Both are the same all along a run. So a page holds each counter as its difference from the one before, and a run
  * changes two of them. The first counter of each group is held whole instead, where a leaf has its bitmap.
@@ -98,6 +102,8 @@ export const enum Scratch {
   Input,
   Spans,
   Hash,
+  /** The buckets of resource ids, once `Region.IdBuckets` is too small. */
+  Ids,
   Count,
 }
 
@@ -118,6 +124,13 @@ export const enum Control {
   /** The first word never handed out. */
   Top,
   UsedWords,
+  /** The part of `UsedWords` that holds counters. */
+  CounterWords,
+  /** 1 while the alias counters are kept in step with the tables. */
+  IsCounting,
+  /** Where the buckets of resource ids are, and 32 less the bits of a bucket's index. */
+  IdBuckets,
+  IdShift,
   MaxWords,
   /** When positive, the allocation that counts it down to 0 fails. Tests sweep faults with it. */
   FailureCountdown,
@@ -141,11 +154,11 @@ export const enum Control {
 export const enum Region {
   /** One root for each 2^18 physical blocks: a directory of counter pages. */
   CounterRoots = Control.BlockBytes + 64,
-  /** Chains of resource records by the low bits of their id. */
+  /** Chains of resource records, by a hash of their id. */
   IdBuckets = CounterRoots + 8192,
-  IdBucketMask = 4095,
+  IdBucketBits = 12,
   /** Where the core leaves one chunk of `translateMany` answers, as f64. */
-  Results = IdBuckets + IdBucketMask + 1,
+  Results = IdBuckets + (1 << IdBucketBits),
   ResultCount = 1024,
   /** Its work on that chunk, a word for each offset: the leaf's index, the offset in the leaf, and the node reached. */
   LeafIndices = Results + 2 * ResultCount,
@@ -156,6 +169,11 @@ export const enum Region {
   HeapLimit = 0x3fff0000,
   /** Ends the idle list. No node has this address. */
   EndOfList = 1,
+}
+
+export const enum Hash {
+  /** 2^32 over the golden ratio. The high bits of a product with it are a hash. */
+  Multiplier = -1640531535,
 }
 
 /** One resource as one device sees it. */
@@ -248,10 +266,15 @@ export const enum Span {
   FirstEntry,
   /** Word offset of the command that it came from. */
   Command,
-  /** While a one-block span is applied: its leaf, and in the place of its end, the entry that it replaced. */
+  /** Its first leaf, if that was there when the span was planned; else 0. */
   Leaf,
+  /** Once a one-block span is applied: the entry that it replaced. */
   OldEntry = EndSlot,
   Words = 8,
+  /** So few stay in the first-level cache from one loop over them to the next. */
+  AtOnce = 256,
+  /** How many steps each may take in the hash, on average, before a sort takes over. */
+  Probes = 16,
   /** In one call. */
   MaxCount = 1 << 23,
 }

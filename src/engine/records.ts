@@ -1,6 +1,7 @@
 // Writes the records through which the facade describes resources and allocations to an engine.
+import { dropCounters } from "./counting.js";
 import type { Engine } from "./engine.js";
-import { MemoryRecord, Region, ResourceRecord, SizeClass, Table, TableId, TreeNode } from "./layout.js";
+import { Control, Hash, MemoryRecord, ResourceRecord, Scratch, SizeClass, Table, TableId, TreeNode } from "./layout.js";
 import { leafOf } from "./table-reader.js";
 
 /** With the device index below it, an id makes a positive i32. */
@@ -16,10 +17,36 @@ export function deviceIndexOf(record: number, table: number): number {
 
 /** The word that points to the record with this id, or the zero word that ends its chain. */
 export function linkToId(words: Int32Array, id: number): number {
-  let link = Region.IdBuckets + (id & Region.IdBucketMask);
+  let link = words[Control.IdBuckets] + (Math.imul(id, Hash.Multiplier) >>> words[Control.IdShift]);
   while (words[link] !== 0 && words[words[link] + ResourceRecord.Id] !== id)
     link = words[link] + ResourceRecord.NextInBucket;
   return link;
+}
+
+/** Keeps the chains short, so that a lookup by id takes the same time among any number of resources. */
+export function spreadIds(engine: Engine, records: ReadonlyMap<number, unknown>): void {
+  const bucketCount = 1 << (32 - engine.heap.words[Control.IdShift]);
+  if (2 * records.size <= bucketCount) return;
+  // Without room for more buckets, the chains only get longer.
+  const buckets = engine.ensureScratch(Scratch.Ids, 2 * bucketCount);
+  if (buckets === 0) return;
+  const words = engine.heap.words;
+  words.fill(0, buckets, buckets + 2 * bucketCount);
+  words[Control.IdBuckets] = buckets;
+  words[Control.IdShift]--;
+  for (const record of records.keys()) {
+    words[record + ResourceRecord.NextInBucket] = 0;
+    words[linkToId(words, words[record + ResourceRecord.Id])] = record;
+  }
+}
+
+/** Makes every id name nothing. */
+export function forgetIds(words: Int32Array): void {
+  words.fill(0, words[Control.IdBuckets], words[Control.IdBuckets] + (1 << (32 - words[Control.IdShift])));
+}
+
+function allocate(engine: Engine, sizeClass: SizeClass): number {
+  return engine.allocate(sizeClass) || (dropCounters(engine) ? engine.allocate(sizeClass) : 0);
 }
 
 export interface ResourceDescription {
@@ -34,10 +61,10 @@ export interface ResourceDescription {
 
 /** 0 if memory has run out. */
 export function createResourceRecord(engine: Engine, description: ResourceDescription): number {
-  const record = engine.allocate(SizeClass.Record);
+  const record = allocate(engine, SizeClass.Record);
   if (record === 0) return 0;
   if (description.descriptor) {
-    const descriptor = engine.allocate(SizeClass.Quarter);
+    const descriptor = allocate(engine, SizeClass.Quarter);
     if (descriptor === 0) {
       engine.release(record, SizeClass.Record);
       return 0;
@@ -75,7 +102,7 @@ export function createMemoryRecord(
   isLazy: boolean,
   firstBlocks: ReadonlyMap<number, number>,
 ): number {
-  const record = engine.allocate(SizeClass.Record);
+  const record = allocate(engine, SizeClass.Record);
   if (record === 0) return 0;
   const { words, floats } = engine.heap;
   floats[(record + MemoryRecord.SizeBytes) >> 1] = sizeBytes;

@@ -5,6 +5,7 @@ import {
   Control,
   Counter,
   Entry,
+  Hash,
   PageLink,
   Region,
   ResourceRecord,
@@ -209,19 +210,25 @@ class Recount {
       requireEqual("the resource of the table", table, words[table + Table.Resource], record);
       requireEqual("the directory bits of the table", table, words[table + Table.DirectoryBits], bits);
       const slot = table + Table.Root;
+      requireEqual("the reader's root", slot, this.#heap.readers.get(table)?.root ?? words[slot], words[slot]);
       if (words[slot] !== 0) this.#checkTree(words[slot], { parent: 0, slot }, table, blockCount, 0, bits);
     }
   }
 
   checkResources(): void {
     const words = this.#words;
-    const [buckets, mask] = [Region.IdBuckets, Region.IdBucketMask];
+    const [buckets, mask] = [words[Control.IdBuckets], -1 >>> words[Control.IdShift]];
     const ids = new Set<number>();
     for (let bucket = 0; bucket <= mask; bucket++) {
       for (let record = words[buckets + bucket]; record !== 0; record = words[record + ResourceRecord.NextInBucket]) {
         this.use("a resource record", record, SizeClass.Record);
         const id = words[record + ResourceRecord.Id];
-        requireEqual("the bucket of the resource", record, bucket, id & mask);
+        requireEqual(
+          "the bucket of the resource",
+          record,
+          bucket,
+          Math.imul(id, Hash.Multiplier) >>> words[Control.IdShift],
+        );
         if (ids.has(id) || id >>> (31 - TableId.DeviceBits) !== 0) corrupt(`the id ${id} is taken or out of range`);
         ids.add(id);
         this.census.resourceIds.set(record, id);
@@ -259,6 +266,7 @@ class Recount {
   /** Call it after `checkResources`. */
   checkCounters(): void {
     const words = this.#words;
+    const wordsBefore = this.#usedWords;
     for (let slot: number = Region.CounterRoots, end = Region.IdBuckets; slot < end; slot++) {
       if (words[slot] === 0) continue;
       const firstPage = (slot - Region.CounterRoots) * Counter.PerPage;
@@ -269,7 +277,11 @@ class Recount {
         2,
       );
     }
-    for (const pageIndex of this.#counters.keys()) corrupt(`entries name counter page ${pageIndex}, which is absent`);
+    const counterWords = this.#usedWords - wordsBefore;
+    requireEqual("the count of counter words", Control.CounterWords, words[Control.CounterWords], counterWords);
+    if (words[Control.IsCounting] === 0) requireEqual("the room of counters that are off", 0, counterWords, 0);
+    else
+      for (const pageIndex of this.#counters.keys()) corrupt(`entries name counter page ${pageIndex}, which is absent`);
   }
 
   /** Call it last: whatever is not in use must be scratch, or free and zero. */

@@ -1,9 +1,15 @@
-// The facade's side of the planned spans: starting a list, reading it, and the rare checks that need a sort.
-import { Status } from "./command-format.js";
+// The facade's side of the planned spans: the steps of a bind one by one, and the rare checks that need a sort.
+import { RangeCommand, Status } from "./command-format.js";
+import { dropCounters } from "./counting.js";
 import type { CommandList, Engine } from "./engine.js";
 import type { Heap } from "./heap.js";
-import { Control, Entry, Scratch, Span } from "./layout.js";
-import { blockAt } from "./table-reader.js";
+import { markIdle } from "./js/tree.js";
+import { Control, Entry, Scratch, Span, TreeNode } from "./layout.js";
+import { blockAt, findLeaf, spanAt } from "./table-reader.js";
+
+const enum Piece {
+  Words = 1 << 18,
+}
 
 export interface BlockRange {
   firstBlock: number;
@@ -30,10 +36,6 @@ export function spanCount({ words }: Heap): number {
 export function clearSpans({ words, floats }: Heap): void {
   words[Control.SpanCount] = 0;
   floats[Control.BoundBlocks >> 1] = 0;
-}
-
-export function spanAt(words: Int32Array, index: number): number {
-  return words[Control.ScratchAddresses + Scratch.Spans] + index * Span.Words;
 }
 
 export function readSpans({ words }: Heap, firstIndex: number, endIndex: number): PlannedSpan[] {
@@ -81,39 +83,74 @@ function unionBlocks(spans: PlannedSpan[]): number {
   return total;
 }
 
-/** Whether the entries and counters alone pass the budget, so that a call is refused before it fills the memory. */
+/** Whether the entries alone pass the budget, so that a call is refused before it fills the memory. */
 function exceedsBudget(heap: Heap): boolean {
-  if (heap.floats[Control.BoundBlocks >> 1] <= heap.floats[Control.EstimateAboveBlocks >> 1]) return false;
-  const bound = readSpans(heap, 0, spanCount(heap)).filter((span) => span.firstEntry !== Entry.Hole);
-  const physical = bound
-    .filter((span) => span.firstEntry < 0)
-    .map((span) => ({ ...span, ...physicalRange(span), table: 0 }));
-  return unionBlocks(bound) + 2 * unionBlocks(physical) > heap.words[Control.MaxWords];
+  const mostBlocks = heap.floats[Control.EstimateAboveBlocks >> 1];
+  if (heap.floats[Control.BoundBlocks >> 1] <= mostBlocks) return false;
+  return unionBlocks(readSpans(heap, 0, spanCount(heap)).filter((span) => span.firstEntry !== Entry.Hole)) > mostBlocks;
+}
+
+/** A long list goes to the engine in pieces, so the core's copy of it stays small. */
+function planPieces(engine: Engine, list: CommandList, start: number, end: number): Status {
+  let status = Status.Ok;
+  for (let first = start, stop = start; first < end && status === Status.Ok; first = stop) {
+    if (end - first <= Piece.Words) stop = end;
+    else while (list.commands.next(stop) - first <= Piece.Words) stop = list.commands.next(stop);
+    status = engine.plan(list, first, stop);
+  }
+  return status;
 }
 
 /** Checks a batch and appends its spans. */
 export function planList(engine: Engine, list: CommandList): Status {
+  const { start, end } = list;
   const firstIndex = spanCount(engine.heap);
-  const status = engine.plan(list);
-  return status === Status.NeedsSort ? checkOverlapBySort(engine.heap, firstIndex) : status;
+  if (end - start > Piece.Words) {
+    // Room for all at once: a scratch buffer that doubles leaves its old self behind each time.
+    const count = Math.min(firstIndex + Math.floor((end - start) / RangeCommand.Words), Span.MaxCount);
+    if (engine.ensureScratch(Scratch.Spans, count * Span.Words) === 0) return Status.OutOfMemory;
+  }
+  const orderedFrom = Math.min(Math.max(list.orderedFrom, start), end);
+  engine.heap.floats[Control.BatchBlocks >> 1] = 0;
+  let status = planPieces(engine, list, start, orderedFrom);
+  if (status === Status.Ok) status = engine.checkOverlap(firstIndex);
+  if (status === Status.NeedsSort) status = checkOverlapBySort(engine.heap, firstIndex);
+  return status === Status.Ok ? planPieces(engine, list, orderedFrom, end) : status;
+}
+
+function tryToReserve(engine: Engine): boolean {
+  if (engine.reserve(0, spanCount(engine.heap)) === Status.Ok) return true;
+  engine.sweep();
+  return false;
 }
 
 /** Reserves what all planned spans need, or nothing. */
 export function reservePlanned(engine: Engine): Status {
-  const status = exceedsBudget(engine.heap) ? Status.OutOfMemory : engine.reserve(0, spanCount(engine.heap), 0);
-  if (status !== Status.Ok) engine.sweep();
-  return status;
+  const hasRoom =
+    !exceedsBudget(engine.heap) && (tryToReserve(engine) || (dropCounters(engine) && tryToReserve(engine)));
+  return hasRoom ? Status.Ok : Status.OutOfMemory;
 }
 
-/** Checks and applies one batch, whole or not at all. Nearly always this is one call into the engine. */
-export function executeList(engine: Engine, list: CommandList): Status {
-  clearSpans(engine.heap);
-  let status = engine.execute(list);
-  if (status === Status.NeedsSort) status = checkOverlapBySort(engine.heap, 0);
-  else if (status !== Status.NeedsEstimate) return status;
-  if (status !== Status.BoundTwice) status = reservePlanned(engine);
-  if (status !== Status.Ok) return status;
-  engine.apply(0, spanCount(engine.heap));
-  engine.sweep();
-  return Status.Ok;
+/** Keeps the leaves of reserved spans from being swept (`delta` 1), or lets them go again (-1). */
+export function pinSpans({ words }: Heap, firstIndex: number, endIndex: number, delta: number): void {
+  for (let span = spanAt(words, firstIndex); span < spanAt(words, endIndex); span += Span.Words) {
+    if (words[span + Span.FirstEntry] === Entry.Hole) continue;
+    for (let leafIndex = words[span + Span.FirstLeaf]; leafIndex <= words[span + Span.LastLeaf]; leafIndex++) {
+      const leaf = findLeaf(words, words[span + Span.Table], leafIndex);
+      words[leaf + TreeNode.Pins] += delta;
+      markIdle(words, leaf);
+    }
+  }
+}
+
+/**
+ * Checks and applies the usual batch in one call into the engine. If it gives false, nothing has changed, and the
+ * steps above must be taken one by one: they find out what is wrong, or get past what stopped it.
+ */
+export function tryToExecute(engine: Engine, list: CommandList): boolean {
+  const { start, end, orderedFrom } = list;
+  const isOrdered = orderedFrom <= start;
+  return (
+    end - start <= Piece.Words && (isOrdered || orderedFrom >= end) && engine.execute(list, isOrdered) === Status.Ok
+  );
 }

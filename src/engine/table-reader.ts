@@ -1,17 +1,16 @@
 // Single reads of the tables from JavaScript. Both engines have one layout, so this serves both.
 import type { Heap } from "./heap.js";
-import { Counter, PageLink, Region, Table, TreeNode } from "./layout.js";
+import { Control, Counter, PageLink, Region, Scratch, Span, Table, TreeNode } from "./layout.js";
 
 /** The leaf with this index, or the empty node. */
 export function findLeaf(words: Int32Array, table: number, leafIndex: number): number {
   let node = words[table + Table.Root];
-  let shift = words[table + Table.DirectoryBits];
-  if (shift === TreeNode.SlotBits) return words[(node + leafIndex) | 0];
-  while (shift > 0) {
-    shift -= TreeNode.SlotBits;
-    node = words[(node + ((leafIndex >> shift) & TreeNode.SlotMask)) | 0];
-  }
-  return node;
+  const bits = words[table + Table.DirectoryBits];
+  if (bits === TreeNode.SlotBits) return words[(node + leafIndex) | 0];
+  if (bits === 0) return node;
+  if (bits > 2 * TreeNode.SlotBits) node = words[(node + (leafIndex >> (2 * TreeNode.SlotBits))) | 0];
+  node = words[(node + ((leafIndex >> TreeNode.SlotBits) & TreeNode.SlotMask)) | 0];
+  return words[(node + (leafIndex & TreeNode.SlotMask)) | 0];
 }
 
 /** A block index takes up to 40 bits, and its leaf's up to 30. A fraction of a block is dropped. */
@@ -40,6 +39,10 @@ export function tagOf({ words, bytes }: Heap, table: number, block: number): num
 export function addressOf(entry: number, offset: number, blockBytes: number): number {
   const isResident = entry >> 31;
   return (~entry & isResident) * blockBytes + ((offset & (blockBytes - 1)) | ~isResident);
+}
+
+export function spanAt(words: Int32Array, index: number): number {
+  return words[Control.ScratchAddresses + Scratch.Spans] + index * Span.Words;
 }
 
 export function counterRootSlot(pageIndex: number): number {

@@ -2,8 +2,8 @@
 import type { CommandBuffer } from "../engine/command-buffer.js";
 import { Command, Opcode, RangeCommand, RegionCommand, Status } from "../engine/command-format.js";
 import type { VkExtent3D } from "../vulkan/structs.js";
-import { failUint64, isUint64 } from "./arguments.js";
-import { Described, fail, hex, type RuleId } from "./errors.js";
+import { failUint64, isUint64, readSize } from "./arguments.js";
+import { Described, fail, hex, type RuleId, showBytes } from "./errors.js";
 
 /** What the messages need to know of the image plane that a bind names. */
 interface RefusedImage {
@@ -55,16 +55,36 @@ const AXES = [
 /** Colour, depth, stencil, metadata and the three planes. */
 const KNOWN_ASPECTS = 0x7f;
 
-/** Gives a function that refuses a member of the bind. */
-function refuserOf({ path }: RefusedBind): (vuid: RuleId, name: string, value: unknown, need: string) => never {
-  return (vuid, name, value, need) => fail(vuid, `${path}.${name}`, value, need);
+const SIZE_FIELDS: Readonly<Record<string, number>> = {
+  resourceOffset: RangeCommand.ResourceOffset,
+  size: RangeCommand.Size,
+  memoryOffset: Command.MemoryOffset,
+};
+
+/** Gives a function that refuses a member of the bind. A bigint that was rounded is shown as it was given. */
+function refuserOf({
+  path,
+  commands,
+  command,
+}: RefusedBind): (vuid: RuleId, name: string, value: unknown, need: string) => never {
+  return (vuid, name, value, need) => {
+    const given = commands.bigints?.get(command + SIZE_FIELDS[name]);
+    fail(vuid, `${path}.${name}`, given !== undefined && Number(given) === value ? given : value, need);
+  };
+}
+
+/** Reads a size that is not a plain number, for this field of the next command. */
+export function readCommandSize(commands: CommandBuffer, name: string, value: unknown, path: string): number {
+  const size = readSize(value, path);
+  if (size > Number.MAX_SAFE_INTEGER) commands.keepBigint(SIZE_FIELDS[name], value as bigint);
+  return size;
 }
 
 function wordOf(bind: RefusedBind, field: number): number {
   return bind.commands.words[bind.command + field];
 }
 
-/** The engine sees any number, so one that is no size at all is told apart here. A bigint has been rounded. */
+/** The engine sees any number, so one that is no size at all is told apart here. */
 function sizeOf(bind: RefusedBind, field: number, name: string): number {
   const value = bind.commands.floats[(bind.command + field) >> 1];
   return isUint64(value) || (value >= 2 ** 53 && value <= 2 ** 64) ? value : failUint64(`${bind.path}.${name}`, value);
@@ -174,7 +194,7 @@ function failRange(bind: RefusedBind): never {
         "VUID-VkSparseImageOpaqueMemoryBindInfo-pBinds-01103",
         "resourceOffset",
         offset,
-        `with the METADATA flag, all ${size} bytes must lie in one mip tail of a metadata aspect`,
+        `with the METADATA flag, all ${showBytes(size)} must lie in one mip tail of a metadata aspect`,
       );
     case Status.LazyMemory:
       return refuse(

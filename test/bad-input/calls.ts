@@ -37,6 +37,12 @@ const imageCopy = {
   imageOffset: offset,
   imageExtent: extent,
 };
+const mappingCopy = (w) => ({
+  srcResource: w.buffer,
+  dstResource: w.otherBuffer,
+  region: { srcOffset: 0, dstOffset: BLOCK, size: BLOCK },
+  deviceIndex,
+});
 const none = () => ({});
 
 const wasmModule = new WebAssembly.Module(readFileSync(new URL("../../dist/core.wasm", import.meta.url)));
@@ -115,8 +121,10 @@ const RESOURCE = {
   nextResident: () => ({ offset: probe(0, undefined), deviceIndex }),
   nextHole: () => ({ offset: probe(0, undefined), deviceIndex }),
   bindings: () => ({ offset: optional(probe(0, [])), size: optional(wide(1)), deviceIndex }),
-  trackChanges: () => ({ options: optional({ maxRanges: 8, deviceIndex: 1 }) }),
+  trackChanges: () => ({ options: optional({ maxRanges: 8, deviceIndex: 1, tags: true }) }),
   setTag: () => ({ offset: 0, size: 1, tag: 1, deviceIndex }),
+  setTagBits: () => ({ offset: 0, size: 1, bits: 1, deviceIndex }),
+  clearTagBits: () => ({ offset: 0, size: 1, bits: 1, deviceIndex }),
   getTag: () => ({ offset: probe(0, 0), deviceIndex }),
   tableId: () => ({ deviceIndex }),
 };
@@ -125,6 +133,7 @@ const RESOURCE = {
 const DEVICE = {
   destroy: none,
   getStats: none,
+  getHeldBytes: none,
   aliasHazards: none,
   waitIdle: none,
   getPhysicalDeviceFeatures: none,
@@ -157,6 +166,8 @@ const DEVICE = {
   copyBufferToImage: (w) => ({ srcBuffer: w.otherBuffer, dstImage: w.image, pRegions: [imageCopy], deviceIndex }),
   copyImageToBuffer: (w) => ({ srcImage: w.image, dstBuffer: w.buffer, pRegions: [imageCopy], deviceIndex }),
   copyImage: (w) => ({ srcImage: w.image, dstImage: w.image, pRegions: [{ srcSubresource: imageCopy.imageSubresource, srcOffset: offset, dstSubresource: imageCopy.imageSubresource, dstOffset: offset, extent }], deviceIndex }),
+  copyMappings: mappingCopy,
+  moveMappings: mappingCopy,
   createBindBatch: () => ({ options: optional({ ordered: true }) }),
   getDeviceQueue: () => ({ queueFamilyIndex: optional(0), queueIndex: optional(0) }),
   createSemaphore: () => ({ pCreateInfo: optional({ sType: 9, flags: 0, ...timelineInfo(wide(1)) }) }),

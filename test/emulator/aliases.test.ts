@@ -58,7 +58,7 @@ describeEngines("aliases", (makeDevice) => {
     expectConsistent(model.device);
   });
 
-  it("scans no table for a page with one mapping, even if it had more", () => {
+  it("scans no table, whether a page has one mapping or more", () => {
     const device = makeDevice({ sparseBlockSize: PAGE });
     const [memory, space] = [allocate(device, 4 * PAGE), sparseBuffer(device, 2 ** 47)];
     bind(device, space, pages(5, 4, memory), pages(2 ** 34, 2, memory, 1));
@@ -66,9 +66,8 @@ describeEngines("aliases", (makeDevice) => {
     const scan = vi.spyOn(stateOf(device).engine, "findMapping");
     const offsetsOf = (memoryPage) => memory.aliases(memoryPage * PAGE).map((alias) => alias.resourceOffset);
     expect([0, 1, 3].map(offsetsOf)).toEqual([[5 * PAGE], [2 ** 46], [8 * PAGE]]);
-    expect(scan).not.toHaveBeenCalled();
     expect(offsetsOf(2)).toEqual([7 * PAGE, 2 ** 46 + PAGE]);
-    expect(scan).toHaveBeenCalled();
+    expect(scan).not.toHaveBeenCalled();
   });
 
   it("stops at the ends of the allocation, though its neighbour's pages follow on", () => {

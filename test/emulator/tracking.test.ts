@@ -107,17 +107,17 @@ describeEngines("trackChanges", (makeDevice) => {
     expect(tracker.take()).toEqual([range(2 ** 33, 2)]);
   });
 
-  it("reads no old entry once the last tracker is closed", () => {
+  it("leaves binds to one call into the engine once the last tracker is closed", () => {
     const { device, memory, space } = machine();
-    const readRun = vi.spyOn(stateOf(device).engine, "runEnd");
+    const execute = vi.spyOn(stateOf(device).engine, "execute");
     const [first, second] = [space.trackChanges(), space.trackChanges()];
     first.close();
     first.close();
     bind(device, space, pages(0, 8, memory));
-    expect([second.take(), readRun.mock.calls.length]).toEqual([[range(0, 8)], 1]);
+    expect([second.take(), execute.mock.calls.length]).toEqual([[range(0, 8)], 0]);
     second.close();
     bind(device, space, pages(0, 8, memory, 1));
-    expect(readRun).toHaveBeenCalledTimes(1);
+    expect(execute).toHaveBeenCalledTimes(1);
     expectViolation(() => second.take(), "MIPTAIL-destroyed-object", "tracker");
   });
 
@@ -140,13 +140,13 @@ describeEngines("trackChanges", (makeDevice) => {
 });
 
 it("a tracker that nobody reads holds a bounded list", () => {
-  const changed = new ChangedRanges(8);
+  const changed = new ChangedRanges(8, false);
   let most = 0;
   for (let block = 0; block < 20_000; block += 2) {
-    changed.add(block, block + 1);
+    changed.add(block >> 10, block & 1023, (block & 1023) + 1);
     most = Math.max(most, changed.length);
   }
-  expect(most).toBe(16);
+  expect(most).toBe(2 * 8 + 256);
   const taken = changed.take();
   expect([taken.length, taken[0].firstBlock, taken.at(-1).endBlock]).toEqual([8, 0, 19_999]);
 });

@@ -6,7 +6,17 @@ import { thrownBy } from "../support/engines.js";
 import { expectConsistent } from "../support/self-check.js";
 
 /** The calls into an engine that can allocate. Each stops at its first failure. */
-const ALLOCATING_CALLS = ["allocate", "plan", "reserve", "execute", "translateMany"];
+const ALLOCATING_CALLS = [
+  "allocate",
+  "ensureScratch",
+  "plan",
+  "checkOverlap",
+  "reserve",
+  "execute",
+  "createLeaf",
+  "countLeaf",
+  "translateMany",
+];
 
 /** Fails the allocation at this position, counted from 1, `"once"` or `"from then on"`. */
 export function failAllocation(engine, position, mode) {

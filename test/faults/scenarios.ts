@@ -198,4 +198,36 @@ export const SCENARIOS = {
     const tags = () => [2, 4000, 5099, 2 ** 30 + 599].map((block) => buffer.getTag(block * BLOCK));
     return [() => buffer.setTag(0, vk.VK_WHOLE_SIZE, 9), () => expect(tags()).toEqual([9, 9, 9, 9])];
   },
+
+  setTagBits: (device) => {
+    const { queue, buffer, memory } = started(device);
+    queue.bindSparse([batchOf(buffer, range(4000, 1100, memory))]);
+    const tags = () => [2, 4000, 5099].map((block) => buffer.getTag(block * BLOCK));
+    return [() => buffer.setTagBits(0, vk.VK_WHOLE_SIZE, 8), () => expect(tags()).toEqual([11, 8, 8])];
+  },
+
+  "copyMappings to another buffer": (device) => {
+    const { queue, buffer, memory } = started(device);
+    queue.bindSparse([batchOf(buffer, range(4000, 1100, memory))]);
+    const target = sparseBuffer(device);
+    const tracker = target.trackChanges({ tags: true });
+    const dstOffset = (2 ** 30 - 5) * BLOCK;
+    return [
+      () => device.copyMappings(buffer, target, { dstOffset, size: 6000 * BLOCK }),
+      () => expect([target.residentBytes(), target.getTag(dstOffset + 9 * BLOCK)]).toEqual([1110 * BLOCK, 3]),
+      () => expect(tracker.take()).toEqual([]),
+    ];
+  },
+
+  "moveMappings over itself": (device) => {
+    const { queue, buffer, memory } = started(device);
+    queue.bindSparse([batchOf(buffer, range(2 ** 20 - 10, 10, memory))]);
+    queue.bindSparse([batchOf(buffer, range(2 ** 20 - 1024, 1, memory))]);
+    // No leaf is given back, so the end state is the most that the call needs.
+    return [
+      () =>
+        device.moveMappings(buffer, buffer, { srcOffset: BLOCK, dstOffset: 1021 * BLOCK, size: (2 ** 20 - 2) * BLOCK }),
+      () => expect([buffer.residentBytes(), buffer.getTag(1029 * BLOCK)]).toEqual([20 * BLOCK, 3]),
+    ];
+  },
 };

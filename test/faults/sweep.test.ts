@@ -1,7 +1,9 @@
 // Fails each allocation of each kind of call in turn: once, from then on, and by a budget that is just too small.
-// Every time the result is VK_ERROR_OUT_OF_HOST_MEMORY, nothing has changed, and a retry works.
+// Every time the result is VK_ERROR_OUT_OF_HOST_MEMORY, nothing has changed, and a retry works; or, if memory is short
+// only once, the call may get past it and be done whole. All is tried with the alias counters off and on.
 import { restoreDevice, saveState } from "miptail";
 import { afterEach, describe, expect, it, vi } from "vitest";
+import { ensureCounting } from "../../src/device/memory/mappings.js";
 import { Control } from "../../src/engine/layout.js";
 import { describeEngines } from "../support/engines.js";
 import { expectConsistent, stateOf } from "../support/self-check.js";
@@ -13,9 +15,10 @@ const MODES = ["once", "from then on"];
 afterEach(() => vi.restoreAllMocks());
 
 describeEngines("out of table memory", (makeDevice, engine) => {
-  function prepare(name) {
+  function prepare(name, counters = "off") {
     const device = makeDevice(GROUP);
     const [call, checkDone, checkUndone] = SCENARIOS[name](device);
+    if (counters === "on") expect(ensureCounting(stateOf(device))).toBe(true);
     return { device, call, checkDone, checkUndone };
   }
 
@@ -32,11 +35,12 @@ describeEngines("out of table memory", (makeDevice, engine) => {
     checkDone();
   }
 
-  describe.each(Object.keys(SCENARIOS))("%s", (name) => {
+  const cases = Object.keys(SCENARIOS).flatMap((name) => ["off", "on"].map((counters) => [name, counters]));
+  describe.each(cases)("%s, counters %s", (name, counters) => {
     it.each(MODES)("survives each allocation failing %s", (mode) => {
       const expected = undisturbed(name);
       for (let position = 1; ; position++) {
-        const scenario = prepare(name);
+        const scenario = prepare(name, counters);
         const { device, call, checkUndone } = scenario;
         const before = snapshot(device);
         const fault = failAllocation(stateOf(device).engine, position, mode);
@@ -45,6 +49,12 @@ describeEngines("out of table memory", (makeDevice, engine) => {
           expect([error, position > 1]).toEqual([undefined, true]);
           fault.end();
           return expectDone(scenario, expected);
+        }
+        // A call that ran out of room for counters alone goes on without them.
+        if (error === undefined && (mode === "once" || counters === "on")) {
+          fault.end();
+          expectDone(scenario, expected);
+          continue;
         }
         expectOutOfMemory(error);
         if (mode !== "once") expectOutOfMemory(fault.during(call));
@@ -59,7 +69,7 @@ describeEngines("out of table memory", (makeDevice, engine) => {
 
     it("is refused by every budget below its need, and fits the exact one", () => {
       const expected = undisturbed(name);
-      const scenario = prepare(name);
+      const scenario = prepare(name, counters);
       const { device, call, checkUndone } = scenario;
       const setBudget = (bytes) =>
         stateOf(device).engine.heap.words.fill(bytes / 4, Control.MaxWords, Control.MaxWords + 1);
@@ -74,6 +84,24 @@ describeEngines("out of table memory", (makeDevice, engine) => {
       call();
       expectDone(scenario, expected);
     });
+  });
+
+  it.each(MODES)("reverse lookups are right when each allocation of the counters fails %s", (mode) => {
+    for (let position = 1; ; position++) {
+      const { device, call } = prepare("struct binds with a fence");
+      call();
+      const [buffer, memory] = [1, 2].map((handle) => device.fromHandle(handle));
+      device.copyMappings(buffer, buffer, { srcOffset: 9 * BLOCK, dstOffset: 90 * BLOCK, size: BLOCK });
+      const before = snapshot(device);
+      const fault = failAllocation(stateOf(device).engine, position, mode);
+      const answers = [memory.aliasCount(9 * BLOCK), memory.aliases(9 * BLOCK).map((alias) => alias.resourceOffset)];
+      const wasReached = fault.wasReached();
+      fault.end();
+      expect(answers).toEqual([2, [9 * BLOCK, 90 * BLOCK]]);
+      expect(snapshot(device)).toEqual(before);
+      expectConsistent(device);
+      if (!wasReached) return expect(position).toBeGreaterThan(4);
+    }
   });
 
   it("translateMany leaves its output alone if its staging buffer cannot grow", () => {

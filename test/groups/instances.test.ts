@@ -168,6 +168,9 @@ describeEngines("memory instances", (makeDevice) => {
     // It takes the place of the destroyed buffer in the engine.
     const successor = device.createBuffer({ size: 1 });
     device.bindBufferMemory(successor, device.fromHandle(kept.handle));
+    // The first few frees of a device scan, which is cheaper than keeping counters.
+    for (let count = 0; count < 8; count++)
+      device.freeMemory(device.allocateMemory({ allocationSize: BLOCK, memoryTypeIndex: 1 }));
     const scan = vi.spyOn(device.constructor.stateOf(device).engine, "findMapping");
     device.freeMemory(device.fromHandle(freed.handle));
     expect(scan).not.toHaveBeenCalled();

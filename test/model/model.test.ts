@@ -8,11 +8,12 @@ import fc from "fast-check";
 import { expect, it } from "vitest";
 import { observe } from "./observe.js";
 import { checkContents, copy, readAndWrite, touchFromHost } from "./steps/data.js";
+import { copyMappings, evictCounters } from "./steps/mappings.js";
 import { allocate, createBuffer, createBufferInSameBucket, createImage, destroy } from "./steps/objects.js";
 import { saveAndRestore } from "./steps/restore.js";
 import { bindDirectory, bindPastAbsentCounters, submit, submitMany } from "./steps/submit.js";
 import { createFence, createSemaphore, hostTimelines, poll, resetFence, signal } from "./steps/sync.js";
-import { checkHazards, closeTracker, openTracker, setTag, takeChanges } from "./steps/watching.js";
+import { changeTags, checkHazards, closeTracker, openTracker, takeChanges } from "./steps/watching.js";
 import { bindWhole } from "./steps/whole-binds.js";
 import { World } from "./world.js";
 
@@ -37,7 +38,9 @@ const STEPS = [
   ["signal", 6, (world) => signal(world, world.pick(hostTimelines(world)), world.pick([0, 1, 1, 1, 2, 2]))],
   ["reset a fence", 2, resetFence],
   ["poll", 1, poll],
-  ["tag", 6, setTag],
+  ["tag", 8, changeTags],
+  ["copy or move mappings", 10, copyMappings],
+  ["drop the counters", 2, evictCounters],
   ["open a tracker", 2, openTracker],
   ["take changes", 2, (world) => world.trackers.map((tracker) => takeChanges(world, tracker))],
   ["close a tracker", 2, (world) => closeTracker(world, world.pick(world.trackers))],
@@ -58,6 +61,8 @@ const CASES = [
   "released batch",
   "aliased block",
   "tracked change",
+  "overlapping copyMappings",
+  "overlapping moveMappings",
   "split image",
   "full directory",
   "bytes written",
@@ -76,6 +81,8 @@ const shapes = fc.record({
   deviceCount: fc.constantFrom(1, 1, 1, 2, 2, 3, 32),
   subsetAllocation: fc.boolean(),
   singleMipTail: fc.boolean(),
+  /** Asking for aliases starts the counters, so some runs seldom do. */
+  stepsPerAliasCheck: fc.constantFrom(1, 1, 8, 60),
   /** An allocation that pushes all others to the top of the physical address space. */
   hasBallast: fc.boolean(),
   /** A million bound blocks make each self-check slow, so such a run is rare and short. */
@@ -88,7 +95,7 @@ const steps = fc.array(
   { maxLength: longRuns ? 200 : 80, size: "max" },
 );
 
-const PLAIN = { blockBytes: 65536, deviceCount: 1, subsetAllocation: true, seed: 1 };
+const PLAIN = { blockBytes: 65536, deviceCount: 1, subsetAllocation: true, stepsPerAliasCheck: 1, seed: 1 };
 const inTurn = (...names) => names.map((name, seed) => [name, seed]);
 
 /** Runs that are too rare to leave to the dice. */

@@ -231,6 +231,7 @@ export function observe(world, isThorough = false) {
       else if (isNew || isThorough) checkBindings(world, resource, deviceIndex, 0, resource.sizeBytes);
     }
   }
-  for (const memory of isThorough ? memories : world.shuffled(memories).slice(0, 1))
+  const asksForAliases = world.oneIn(world.stepsPerAliasCheck);
+  for (const memory of isThorough ? memories : world.shuffled(memories).slice(0, asksForAliases ? 1 : 0))
     checkInstance(world, memory.instances.get(world.deviceIndex()) ?? world.pick([...memory.instances.values()]));
 }

@@ -29,6 +29,8 @@ function busyDevice(makeDevice) {
   const pNext = { sType: VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, pWaitSemaphoreValues: [1] };
   queue.bindSparse([{ ...bind(3072, 1, memory), pWaitSemaphores: [gate], pNext }]);
   device.freeMemory(freed);
+  memory.aliasCount(0);
+  device.getDeviceQueue(0, 1).bindSparse([bind(5000, 1, memory), bind(5000, 1, null)]);
 
   const state = stateOf(device);
   const { words } = state.engine.heap;
@@ -61,7 +63,16 @@ const DAMAGE = [
   ["tag of the non-resident", bump(({ words, leaf }) => words[leaf + TreeNode.Tags] + 5)],
   ["alias count", bump(({ page }) => counterOf(page, 3) + Counter.Count)],
   ["owner sum", bump(({ page }) => counterOf(page, 3) + Counter.OwnerSum)],
-  ["which is absent", clear(() => Region.CounterRoots)],
+  ["reader's root", ({ state, resource }) => state.engine.heap.rootChanged(resource.firstTable, 0)],
+  ["counter words", bump(() => Control.CounterWords)],
+  ["counters that are off", clear(() => Control.IsCounting)],
+  [
+    "which is absent",
+    ({ words }) =>
+      words
+        .fill(0, Region.CounterRoots, Region.CounterRoots + 1)
+        .fill(0, Control.CounterWords, Control.CounterWords + 1),
+  ],
   ["bad address", bump(({ directory }) => directory + 1)],
   ["two owners", ({ words, directory, leaf }) => words.fill(leaf, directory + 1, directory + 2)],
   ["directory bits", bump(({ resource }) => resource.firstTable + Table.DirectoryBits)],
@@ -75,7 +86,7 @@ const DAMAGE = [
   ["heap charges", ({ state }) => state.heapBlocks[0][0]++],
   ["sparse address space", ({ state }) => state.sparseBytes++],
   ["place in the address space", ({ state }) => state.addressSpace.clear()],
-  ["stale tracker", ({ state }) => state.trackers.set(1, new Set())],
+  ["stale tracker", ({ state }) => state.trackers.set(1, [])],
 ];
 
 describeEngines("the self-check", (makeDevice) => {

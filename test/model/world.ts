@@ -24,6 +24,7 @@ export class World {
     const subsetAllocation = shape.subsetAllocation && deviceCount > 1;
     const heapBlocks = [2 ** 22, 3000, ...(hasBallast && deviceCount === 1 ? [2 ** 31 - 2 ** 23] : [])];
     this.seen = seen;
+    this.stepsPerAliasCheck = shape.stepsPerAliasCheck;
     this.model = new PlainDevice({ blockBytes, deviceCount, subsetAllocation, singleMipTail, heapBlocks });
     const options = {
       sparseBlockSize: blockBytes,
@@ -64,10 +65,10 @@ export class World {
     }));
     for (const device of devices) {
       const { engine } = stateOf(device);
-      for (const name of ["plan", "execute"]) {
+      for (const name of ["checkOverlap", "execute"]) {
         const run = engine[name].bind(engine);
-        engine[name] = (list) => {
-          const status = run(list);
+        engine[name] = (...args) => {
+          const status = run(...args);
           if (status === Status.NeedsSort) this.hasSorted = true;
           return status;
         };

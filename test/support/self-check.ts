@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import { VK_MEMORY_HEAP_MULTI_INSTANCE_BIT } from "miptail";
 import { Command } from "../../src/engine/command-format.js";
-import { Control, Counter, Entry, MemoryRecord, Region, ResourceRecord, TreeNode } from "../../src/engine/layout.js";
+import { Control, Entry, MemoryRecord, Region, ResourceRecord, TreeNode } from "../../src/engine/layout.js";
 import { RESOURCE_ID_LIMIT, tableOf } from "../../src/engine/records.js";
 import { checkHeap } from "../../src/engine/self-check.js";
-import { clearSpans, readSpans, spanCount } from "../../src/engine/span-list.js";
-import { findCounterPage, findLeaf, leafOf } from "../../src/engine/table-reader.js";
+import { clearSpans, planList, readSpans, spanCount } from "../../src/engine/span-list.js";
+import { findLeaf, leafOf } from "../../src/engine/table-reader.js";
 
 /** The state behind a device, from `src/` or from the built package. */
 export const stateOf = (device) => device.constructor.stateOf(device);
@@ -31,7 +31,8 @@ function checkResources(state, census) {
     for (let index = 0; index < state.config.physicalDeviceCount; index++) tables.add(tableOf(record, index));
   }
   assert.equal(state.sparseBytes, sparseBytes, "sparse address space in use");
-  for (const [table, trackers] of state.trackers) assert.ok(tables.has(table) && trackers.size > 0, "a stale tracker");
+  for (const [table, trackers] of state.trackers)
+    assert.ok(tables.has(table) && trackers.length > 0, "a stale tracker");
 }
 
 function checkAllocations(state, census) {
@@ -74,7 +75,7 @@ function spansOf({ engine }, batch) {
   const saved = engine.heap.words.slice(Control.BlockBytes, Region.CounterRoots);
   engine.heap.words[Control.FailureCountdown] = 1;
   clearSpans(engine.heap);
-  const status = engine.plan({ ...batch, isOrdered: true });
+  const status = planList(engine, { ...batch, orderedFrom: 0 });
   const spans = readSpans(engine.heap, 0, spanCount(engine.heap));
   engine.heap.words.set(saved, Control.BlockBytes);
   assert.equal(status, 0, "the status of planning a waiting batch, which may not allocate");
@@ -88,10 +89,6 @@ function checkPins(state, census, batches) {
     if (firstEntry === Entry.Hole) continue;
     for (let leaf = leafOf(firstBlock); leaf * TreeNode.Slots < endBlock; leaf++)
       add(pins, findLeaf(words, table, leaf));
-    if (firstEntry === Entry.Dangling) continue;
-    const endPhysical = ~firstEntry + endBlock - firstBlock;
-    for (let page = ~firstEntry >> Counter.PageBits; page * Counter.PerPage < endPhysical; page++)
-      add(pins, findCounterPage(words, page));
   }
   assert.deepEqual(census.pins, pins, "pins by node");
 }

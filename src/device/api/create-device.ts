@@ -121,6 +121,8 @@ export function createDeviceState(config: DeviceConfig, hostOptions: StructReade
     heapBlocks: config.memoryHeaps.map(() => new Array<number>(config.physicalDeviceCount).fill(0)),
     queues: [],
     trackers: new Map(),
+    runIndex: null,
+    scanCount: 0,
     hostWaits: new Set(),
     commands: new CommandBuffer(),
     nextHandle: 1,

@@ -1,11 +1,12 @@
 // Destroying objects, and the device itself.
 import { JsEngine } from "../../engine/js/js-engine.js";
-import { Region } from "../../engine/layout.js";
+import { forgetIds } from "../../engine/records.js";
 import { VulkanError } from "../../validation/errors.js";
 import { VK_ERROR_DEVICE_LOST } from "../../vulkan/constants.js";
 import { freeMemory } from "../memory/allocation.js";
 import { abortWaitsOn } from "../queue/host-waits.js";
 import { destroyResource } from "../resource/lifetime.js";
+import { closeReaders } from "../resource/lookups.js";
 import { assertUnused, mutate } from "../state/guards.js";
 import {
   bufferArgument,
@@ -71,16 +72,18 @@ export function destroyObject(device: DeviceState, kind: ObjectState["kind"], va
 export function destroyDevice(device: DeviceState): void {
   for (const wait of device.hostWaits)
     wait.abort(new VulkanError(VK_ERROR_DEVICE_LOST, "the device was destroyed during a wait (VK_ERROR_DEVICE_LOST)"));
-  for (const resource of device.resources.values()) resource.lookupLimit = 0;
+  for (const resource of device.resources.values()) closeReaders(resource);
   for (const memory of device.allocations.values())
     for (const { contents } of memory.instances.values()) contents.discard();
   for (const object of device.objects.values()) unregister(object);
   for (const queue of device.queues.flat()) queue.pending.clear();
   for (const collection of [device.resources, device.allocations, device.addressSpace, device.trackers])
     collection.clear();
-  // The user may keep objects and imported functions. They must find nothing, and must not keep the tables alive.
+  // The user may keep objects and imported functions. They must find nothing, and the objects must not keep the tables
+  // alive. A function of the core does keep its memory, which wasm has no way to give back.
   const { heap } = device.engine;
-  heap.words.fill(0, Region.IdBuckets, Region.Results);
+  forgetIds(heap.words);
+  device.runIndex = null;
   device.engine = new JsEngine({ blockBytes: device.config.sparseBlockSize, deviceCount: 0, maxTableBytes: 0 });
   Object.assign(heap, device.engine.heap);
   device.isDestroyed = true;

@@ -27,6 +27,7 @@ import { createFence, resetFences, waitForFences } from "../queue/fences.js";
 import { waitIdle } from "../queue/host-waits.js";
 import { Recording } from "../queue/recording.js";
 import { createSemaphore, requireTimeline, signalSemaphore, waitSemaphores } from "../queue/semaphores.js";
+import { copyMappings, moveMappings } from "../resource/copy-mappings.js";
 import { createBuffer, createImage } from "../resource/lifetime.js";
 import { bindWhole, bindWhole2 } from "../resource/whole-binds.js";
 import { assertDeviceLive, mutate } from "../state/guards.js";
@@ -38,8 +39,10 @@ import type { BufferResource } from "./buffer.js";
 import { destroyDevice, destroyObject } from "./destruction.js";
 import { DeviceQueries } from "./device-queries.js";
 import type { ImageResource } from "./image.js";
+import { readMappingCopy } from "./mapping-copy.js";
 import type { DeviceMemory } from "./memory.js";
 import type { Queue } from "./queue.js";
+import type { Resource } from "./resource.js";
 import type { Fence, Semaphore } from "./sync.js";
 import type {
   AliasHazard,
@@ -89,15 +92,25 @@ export class Device extends DeviceQueries {
     return (object as BufferResource | ImageResource | DeviceMemory | Semaphore | Fence | undefined) ?? null;
   }
 
-  /** What the device uses now. It takes no scan. */
+  /** What the device uses now. It takes no scan, and equal states give equal figures. See `getHeldBytes` too. */
   getStats(): DeviceStats {
     const { engine, config, allocations, sparseBytes, heapBlocks } = this.#live;
+    const { words } = engine.heap;
     return {
-      tableBytes: engine.heap.words[Control.UsedWords] * 4,
+      tableBytes: (words[Control.UsedWords] - words[Control.CounterWords]) * 4,
       allocationCount: allocations.size,
       sparseAddressSpaceBytes: sparseBytes,
       heapUsage: heapBlocks.map((byDevice) => byDevice.map((blocks) => blocks * config.sparseBlockSize)),
     };
+  }
+
+  /**
+   * All host memory that the engine holds: tables, alias counters, buffers for calls, and free room, but not the
+   * contents of allocations. Unlike `getStats`, it depends on the engine and on earlier calls, refused ones too.
+   */
+  getHeldBytes(): number {
+    const { engine, commands, runIndex } = this.#live;
+    return engine.heap.words.byteLength + commands.words.byteLength + (runIndex?.byteLength ?? 0);
   }
 
   /** Allocates memory. It reads as zeros, and takes room on the host only where it is written. */
@@ -235,6 +248,23 @@ export class Device extends DeviceQueries {
   /** Copies regions between images whose elements have one size, as `copyBuffer` does. There is no image layout. */
   copyImage(srcImage: ImageResource, dstImage: ImageResource, pRegions: readonly VkImageCopy[], deviceIndex = 0): void {
     copyImage(this.#state, [srcImage, dstImage, pRegions, deviceIndex]);
+  }
+
+  /**
+   * Gives a range of `dstResource` the mappings and tags of a range of `srcResource`, holes too, at once. No data is
+   * copied: both then map the same memory. Both are sparse, and they may be the same, with ranges that overlap.
+   */
+  copyMappings(srcResource: Resource, dstResource: Resource, region: VkBufferCopy, deviceIndex = 0): void {
+    mutate(this.#state, (device) =>
+      copyMappings(device, readMappingCopy(device, srcResource, dstResource, region, deviceIndex)),
+    );
+  }
+
+  /** As `copyMappings`, and then the source range has holes, except where the destination range covers it. */
+  moveMappings(srcResource: Resource, dstResource: Resource, region: VkBufferCopy, deviceIndex = 0): void {
+    mutate(this.#state, (device) =>
+      moveMappings(device, readMappingCopy(device, srcResource, dstResource, region, deviceIndex)),
+    );
   }
 
   /** A reusable list of binds. In an `ordered` one, beyond Vulkan, a range may come twice and the last bind wins. */

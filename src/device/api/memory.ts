@@ -1,12 +1,11 @@
 import { deviceIndexOf } from "../../engine/records.js";
-import { aliasCountOf } from "../../engine/table-reader.js";
 import { readHostBytes } from "../../validation/allocate-info.js";
 import { isUint32, readProbe, readSizeOrWhole } from "../../validation/arguments.js";
 import { Described, fail, hex } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import type { VkDeviceSize } from "../../vulkan/structs.js";
 import { firstInstance } from "../memory/host-mapping.js";
-import { findMappings } from "../memory/mappings.js";
+import { countMappings, findMappings } from "../memory/mappings.js";
 import { assertLive, assertMutable } from "../state/guards.js";
 import type { MemoryInstance, MemoryState } from "../state/state.js";
 import type { Alias } from "./types.js";
@@ -55,12 +54,12 @@ export class DeviceMemory {
     const { firstBlock } = instanceOf(this.#state, instance, "instance");
     const offset = readProbe(memoryOffset, "memoryOffset", allocationSize);
     if (!(offset >= 0 && offset < allocationSize)) return 0;
-    return aliasCountOf(device.engine.heap.words, firstBlock + Math.floor(offset / device.config.sparseBlockSize));
+    return countMappings(device, firstBlock + Math.floor(offset / device.config.sparseBlockSize));
   }
 
   /**
    * Every mapping of the blocks that a range touches, as longest runs, in order of resource, device and offset.
-   * The range is one block of instance 0 by default. The tables are scanned only if a block in it has two mappings.
+   * The range is one block of instance 0 by default. The cost follows the mappings that are found.
    */
   aliases(memoryOffset: VkDeviceSize, options: { size?: VkDeviceSize; instance?: number } = {}): Alias[] {
     const { device, allocationSize } = this.#state;

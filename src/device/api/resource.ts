@@ -1,7 +1,8 @@
 import { Skip } from "../../engine/engine.js";
 import { TableId } from "../../engine/layout.js";
-import { OffsetReader } from "../../engine/offset-reader.js";
+import type { OffsetReader } from "../../engine/offset-reader.js";
 import { RESOURCE_ID_LIMIT } from "../../engine/records.js";
+import type { BlockRange } from "../../engine/span-list.js";
 import { readDeviceIndex, readIntegerIn, readSize, readSizeOrWhole, unrounded } from "../../validation/arguments.js";
 import { fail } from "../../validation/errors.js";
 import { VK_WHOLE_SIZE } from "../../vulkan/constants.js";
@@ -11,11 +12,12 @@ import {
   blocksTouched,
   findOffset,
   probe,
+  readerAt,
   residentBytes,
   tableAt,
   translateMany,
 } from "../resource/lookups.js";
-import { setTags } from "../resource/tags.js";
+import { changeTags } from "../resource/tags.js";
 import { assertLive, assertMutable } from "../state/guards.js";
 import type { ResourceState } from "../state/state.js";
 import { bindingsOf } from "./bindings.js";
@@ -48,7 +50,7 @@ export abstract class Resource {
   constructor(state: ResourceState) {
     this.handle = state.handle;
     this.#state = state;
-    this.#reader = new OffsetReader(state.heap, state.firstTable);
+    this.#reader = readerAt(state, 0);
   }
 
   /** @internal */
@@ -58,29 +60,28 @@ export abstract class Resource {
 
   /** Whether the byte is bound to live memory. */
   isResident(offset: VkDeviceSize, deviceIndex = 0): boolean {
-    const reader = this.#reader;
-    const table = this.#table(deviceIndex);
-    const at = this.#inside(offset);
-    return at >= 0 && reader.entry(reader.leaf(table, at), at) < 0;
+    const reader = this.#readerAt(deviceIndex);
+    if (reader.covers(offset)) return reader.entry(offset) < 0;
+    const at = insideOrNone(this.#state, offset);
+    return at >= 0 && reader.entry(at) < 0;
   }
 
   /** The byte's physical address, or -1 if it is not resident. */
   translate(offset: VkDeviceSize, deviceIndex = 0): number {
-    const reader = this.#reader;
-    const table = this.#table(deviceIndex);
-    const at = this.#inside(offset);
-    return at < 0 ? -1 : reader.address(reader.leaf(table, at), at);
+    const reader = this.#readerAt(deviceIndex);
+    if (reader.covers(offset)) return reader.address(offset);
+    const at = insideOrNone(this.#state, offset);
+    return at < 0 ? -1 : reader.address(at);
   }
 
   /** As `translate`, but -1 unless the block's tag has every bit of the mask. */
   translateIf(offset: VkDeviceSize, mask: number, deviceIndex = 0): number {
-    const reader = this.#reader;
-    const table = this.#table(deviceIndex);
-    const at = this.#inside(offset);
-    const bits = typeof mask === "number" && (mask & 0xff) === mask ? mask : readIntegerIn(mask, "mask", 0, 0xff);
-    if (at < 0) return -1;
-    const leaf = reader.leaf(table, at);
-    return (reader.tag(leaf, at) & bits) === bits ? reader.address(leaf, at) : -1;
+    const reader = this.#readerAt(deviceIndex);
+    if (reader.covers(offset) && typeof mask === "number" && (mask & 0xff) === mask)
+      return reader.addressIf(offset, mask);
+    const at = insideOrNone(this.#state, offset);
+    const bits = readIntegerIn(mask, "mask", 0, 0xff);
+    return at < 0 ? -1 : reader.addressIf(at, bits);
   }
 
   /** Translates each offset into `out`, which may be the same array. If an offset is a fraction, `out` may be partly written. */
@@ -92,7 +93,7 @@ export abstract class Resource {
   isRangeResident(offset: VkDeviceSize, size: VkDeviceSize, deviceIndex = 0): boolean {
     // Small enough to be inlined, and it passes on block indices: a byte offset would be boxed.
     const resource = this.#state;
-    const table = this.#table(deviceIndex);
+    const table = tableAt(resource, deviceIndex);
     const start = this.#inside(offset);
     const length = sizeOf(size);
     const end = length === Number.POSITIVE_INFINITY ? resource.sizeBytes : start + length;
@@ -134,34 +135,37 @@ export abstract class Resource {
     return bindingsOf(resource, tableAt(resource, deviceIndex), range);
   }
 
-  /** Starts to collect the ranges whose binding changes. Freed memory counts; a rebind to the same block does not. */
-  trackChanges(options: { maxRanges?: number; deviceIndex?: number } = {}): ChangeTracker {
+  /**
+   * Starts to collect the ranges whose binding changes. Freed memory counts; a rebind to the same block does not.
+   * With `tags`, a block whose tag changes counts too.
+   */
+  trackChanges(options: { maxRanges?: number; deviceIndex?: number; tags?: boolean } = {}): ChangeTracker {
     return openTracker(this.#state, options);
   }
 
   /** Gives 8 bits of your own to each resident block that the range touches. A bind clears them. */
   setTag(offset: VkDeviceSize, size: VkDeviceSize, tag: number, deviceIndex = 0): void {
-    const resource = assertLive(this.#state);
-    assertMutable(resource.device);
-    const [start, length] = [readSize(offset, "offset"), sizeOf(size)];
-    const need = `the range must lie in the resource's ${resource.sizeBytes} bytes`;
-    if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", unrounded(start, offset), need);
-    if (Number.isFinite(length) && start + length > resource.sizeBytes)
-      fail("MIPTAIL-tag-range", "size", unrounded(length, size), need);
-    setTags(
-      resource.device,
-      tableAt(resource, deviceIndex),
-      blocksTouched(resource, start, length),
-      readIntegerIn(tag, "tag", 0, 0xff),
-    );
+    const [table, range] = this.#tagRange(offset, size, deviceIndex);
+    changeTags(this.#state.device, table, range, 0, readIntegerIn(tag, "tag", 0, 0xff));
+  }
+
+  /** Sets these bits in the tag of each resident block that the range touches, and leaves the others. */
+  setTagBits(offset: VkDeviceSize, size: VkDeviceSize, bits: number, deviceIndex = 0): void {
+    const [table, range] = this.#tagRange(offset, size, deviceIndex);
+    changeTags(this.#state.device, table, range, 0xff, readIntegerIn(bits, "bits", 0, 0xff));
+  }
+
+  /** Clears these bits in the tag of each block that the range touches, and leaves the others. It needs no memory. */
+  clearTagBits(offset: VkDeviceSize, size: VkDeviceSize, bits: number, deviceIndex = 0): void {
+    const [table, range] = this.#tagRange(offset, size, deviceIndex);
+    changeTags(this.#state.device, table, range, 0xff - readIntegerIn(bits, "bits", 0, 0xff), 0);
   }
 
   /** The tag of the block at this offset; 0 if it is not resident. */
   getTag(offset: VkDeviceSize, deviceIndex = 0): number {
-    const reader = this.#reader;
-    const table = this.#table(deviceIndex);
+    const reader = this.#readerAt(deviceIndex);
     const at = this.#inside(offset);
-    return at < 0 ? 0 : reader.tag(reader.leaf(table, at), at);
+    return at < 0 ? 0 : reader.tag(at);
   }
 
   /** The i32 that names this page table in `device.wasmImports`. It survives a restore. */
@@ -173,16 +177,25 @@ export abstract class Resource {
     );
   }
 
-  // These two repeat the fast tests of `tableAt` and `isPlainOffset`, for the reason that `OffsetReader` gives.
-  #table(deviceIndex: unknown): number {
-    return deviceIndex === 0 ? this.#state.firstTable : tableAt(this.#state, deviceIndex);
+  #readerAt(deviceIndex: unknown): OffsetReader {
+    return deviceIndex === 0 ? this.#reader : readerAt(this.#state, deviceIndex);
   }
 
   /** The offset as a number, or -1 if it is outside the resource. */
   #inside(offset: unknown): number {
-    const isPlain =
-      typeof offset === "number" && offset >= 0 && offset < this.#state.lookupLimit && Math.floor(offset) === offset;
-    return isPlain ? offset : insideOrNone(this.#state, offset);
+    return this.#reader.covers(offset) ? offset : insideOrNone(this.#state, offset);
+  }
+
+  #tagRange(offset: unknown, size: unknown, deviceIndex: unknown): [table: number, range: BlockRange] {
+    const resource = assertLive(this.#state);
+    assertMutable(resource.device);
+    const [start, length] = [readSize(offset, "offset"), sizeOf(size)];
+    if (start + (Number.isFinite(length) ? length : 0) > resource.sizeBytes) {
+      const need = `the range must lie in the resource's ${resource.sizeBytes} bytes`;
+      if (start > resource.sizeBytes) fail("MIPTAIL-tag-range", "offset", unrounded(start, offset), need);
+      fail("MIPTAIL-tag-range", "size", unrounded(length, size), need);
+    }
+    return [tableAt(resource, deviceIndex), blocksTouched(resource, start, length)];
   }
 }
 

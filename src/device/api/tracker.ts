@@ -1,4 +1,4 @@
-import { readDeviceIndex, readIntegerIn } from "../../validation/arguments.js";
+import { readBoolean, readDeviceIndex, readIntegerIn } from "../../validation/arguments.js";
 import { Described, fail } from "../../validation/errors.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { tableAt } from "../resource/lookups.js";
@@ -9,12 +9,16 @@ import type { ChangeTracker } from "./types.js";
 
 export function openTracker(resource: ResourceState, optionsArgument: unknown): ChangeTracker {
   const { device, blockBytes } = resource;
-  const options = new StructReader(optionsArgument, "options").only(["maxRanges", "deviceIndex"]);
-  const changed = new ChangedRanges(options.read("maxRanges", 4096, readIntegerIn, 1, 2 ** 24));
+  const options = new StructReader(optionsArgument, "options").only(["maxRanges", "deviceIndex", "tags"]);
+  const changed = new ChangedRanges(
+    options.read("maxRanges", 4096, readIntegerIn, 1, 2 ** 24),
+    options.read("tags", false, readBoolean),
+  );
   const table = tableAt(resource, options.read("deviceIndex", 0, readDeviceIndex, device.config.physicalDeviceCount));
   assertLive(resource);
-  const siblings = device.trackers.get(table) ?? new Set();
-  device.trackers.set(table, siblings.add(changed));
+  const siblings = device.trackers.get(table) ?? [];
+  siblings.push(changed);
+  device.trackers.set(table, siblings);
   let isClosed = false;
   return {
     take: () => {
@@ -25,9 +29,11 @@ export function openTracker(resource: ResourceState, optionsArgument: unknown): 
       }));
     },
     close: () => {
+      if (isClosed) return;
       isClosed = true;
+      siblings.splice(siblings.lastIndexOf(changed), 1);
       // A destroyed resource's table may be another's by now.
-      if (siblings.delete(changed) && siblings.size === 0 && !resource.isDestroyed) device.trackers.delete(table);
+      if (siblings.length === 0 && !resource.isDestroyed) device.trackers.delete(table);
     },
   };
 }

@@ -180,7 +180,7 @@ export interface ChangeTracker {
 
 /** What a device uses now. */
 export interface DeviceStats {
-  /** Page tables, counters, tags and object records: what `maxTableBytes` limits. */
+  /** Page tables, tags and object records: what `maxTableBytes` limits. */
   tableBytes: number;
   allocationCount: number;
   /** The required sizes of all sparse resources: what `sparseAddressSpaceSize` limits. */

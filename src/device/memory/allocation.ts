@@ -16,7 +16,7 @@ import { tablesOf } from "../resource/runs.js";
 import { Contents } from "../state/contents.js";
 import { register, resourceArgument, unregister } from "../state/objects.js";
 import type { DeviceState, MemoryInstance, MemoryState } from "../state/state.js";
-import { findMappings } from "./mappings.js";
+import { findMappingsToFree } from "./mappings.js";
 
 type Charged = Pick<AllocateInfo, "allocationSize" | "memoryTypeIndex" | "instanceMask">;
 
@@ -128,7 +128,7 @@ export function freeMemory(memory: MemoryState): void {
   for (const resource of memory.wholeBinds)
     for (const table of tablesOf(resource)) overwrite(device, table, 0, resource.blockCount, Entry.Dangling);
   for (const instance of memory.instances.values()) {
-    for (const mapping of findMappings(device, instance.firstBlock, instance.endBlock)) {
+    for (const mapping of findMappingsToFree(device, instance.firstBlock, instance.endBlock)) {
       overwrite(device, mapping.table, mapping.firstBlock, mapping.endBlock, Entry.Dangling);
     }
     instance.contents.discard();

@@ -6,7 +6,8 @@ import { VK_IMAGE_CREATE_ALIAS_BIT, VK_IMAGE_TILING_LINEAR } from "../../vulkan/
 import { describeBlock } from "../resource/texel-address.js";
 import { findPlane, type PlaneLayout } from "../state/image-layout.js";
 import type { DeviceState, MemoryInstance, ResourceState } from "../state/state.js";
-import { type Mapping, scanMappings } from "./mappings.js";
+import type { Mapping } from "./indexed-mappings.js";
+import { ensureCounting, scanMappings } from "./mappings.js";
 
 type Cause =
   "missing-aliased-flag" | "buffer-with-image" | "mip-tail" | "incompatible-formats" | "different-block-shapes";
@@ -117,7 +118,7 @@ class Tally {
 }
 
 export function findAliasHazards(device: DeviceState): Hazard[] {
-  const firstAliased = device.engine.nextCounted(0, MAX_PHYSICAL_BLOCKS - 1, 2);
+  const firstAliased = ensureCounting(device) ? device.engine.nextCounted(0, MAX_PHYSICAL_BLOCKS - 1, 2) : 0;
   if (firstAliased < 0) return [];
   const blockBytes = device.config.sparseBlockSize;
   const events = scanMappings(device, firstAliased, MAX_PHYSICAL_BLOCKS)

@@ -1,16 +1,12 @@
 // Reverse lookups: which blocks of which tables name a range of physical blocks.
+// The alias counters name the owner of a block that has one, and the index of runs finds those of a block that has
+// several. Each is built when it is first needed. Without counters, the tables are scanned.
+import { isCounting, startCounting } from "../../engine/counting.js";
 import { Table } from "../../engine/layout.js";
-import { tableOf } from "../../engine/records.js";
-import type { BlockRange } from "../../engine/span-list.js";
-import { entryOf, soleOwnerOf } from "../../engine/table-reader.js";
+import { aliasCountOf, entryOf, soleOwnerOf } from "../../engine/table-reader.js";
+import { tablesOf } from "../resource/runs.js";
 import type { DeviceState, ResourceState } from "../state/state.js";
-
-/** A run of blocks in a table whose physical blocks follow one another. */
-export interface Mapping extends BlockRange {
-  readonly resource: ResourceState;
-  readonly table: number;
-  readonly firstPhysical: number;
-}
+import { findIndexed, type Mapping } from "./indexed-mappings.js";
 
 export function resourceOfTable(device: DeviceState, table: number): ResourceState {
   return device.resources.get(device.engine.heap.words[table + Table.Resource]) as ResourceState;
@@ -32,8 +28,7 @@ function mappingAt(
 export function scanMappings(device: DeviceState, firstPhysical: number, endPhysical: number): Mapping[] {
   const mappings: Mapping[] = [];
   for (const resource of device.resources.values()) {
-    for (let deviceIndex = 0; deviceIndex < device.config.physicalDeviceCount; deviceIndex++) {
-      const table = tableOf(resource.record, deviceIndex);
+    for (const table of tablesOf(resource)) {
       for (let block = 0; block < resource.blockCount; block = mappings[mappings.length - 1].endBlock) {
         const found = device.engine.findMapping(table, block, resource.blockCount, firstPhysical, endPhysical - 1);
         if (found < 0) break;
@@ -44,11 +39,27 @@ export function scanMappings(device: DeviceState, firstPhysical: number, endPhys
   return mappings;
 }
 
-/** Where no block is aliased, the counters name every owner and no table is scanned. */
-export function findMappings(device: DeviceState, firstPhysical: number, endPhysical: number): Mapping[] {
+/** False if `maxTableBytes` leaves the counters no room. */
+export function ensureCounting({ engine, resources }: DeviceState): boolean {
+  return (
+    isCounting(engine.heap) ||
+    startCounting(
+      engine,
+      [...resources.values()].flatMap((resource) =>
+        tablesOf(resource).map((table) => [table, resource.blockCount] as const),
+      ),
+    )
+  );
+}
+
+export function countMappings(device: DeviceState, physicalBlock: number): number {
+  return ensureCounting(device)
+    ? aliasCountOf(device.engine.heap.words, physicalBlock)
+    : scanMappings(device, physicalBlock, physicalBlock + 1).length;
+}
+
+function findSoleOwners(device: DeviceState, firstPhysical: number, endPhysical: number): Mapping[] {
   const { engine } = device;
-  if (engine.nextCounted(firstPhysical, endPhysical - 1, 2) >= 0)
-    return scanMappings(device, firstPhysical, endPhysical);
   const mappings: Mapping[] = [];
   for (let physical = firstPhysical; physical < endPhysical; ) {
     const found = engine.nextCounted(physical, endPhysical - 1, 1);
@@ -59,4 +70,26 @@ export function findMappings(device: DeviceState, firstPhysical: number, endPhys
     physical = found + mapping.endBlock - block;
   }
   return mappings;
+}
+
+/** As longest runs, in no order. Those of `ignored` may be left out, which saves their cost. */
+export function findMappings(
+  device: DeviceState,
+  firstPhysical: number,
+  endPhysical: number,
+  ignored: ResourceState | null = null,
+): Mapping[] {
+  if (!ensureCounting(device)) return scanMappings(device, firstPhysical, endPhysical);
+  return device.engine.nextCounted(firstPhysical, endPhysical - 1, 2) < 0
+    ? findSoleOwners(device, firstPhysical, endPhysical)
+    : findIndexed(device, firstPhysical, endPhysical, ignored);
+}
+
+/** A few scans cost less than keeping counters from then on, so a program that frees only a few allocations has none. */
+const SCANS_BEFORE_COUNTING = 8;
+
+export function findMappingsToFree(device: DeviceState, firstPhysical: number, endPhysical: number): Mapping[] {
+  return !isCounting(device.engine.heap) && device.scanCount++ < SCANS_BEFORE_COUNTING
+    ? scanMappings(device, firstPhysical, endPhysical)
+    : findMappings(device, firstPhysical, endPhysical);
 }

@@ -9,10 +9,9 @@ import {
   MAX_LIST_LENGTH,
   readInt32,
   readMask,
-  readSize,
   readUint32,
 } from "../../validation/arguments.js";
-import { failTooManyRuns } from "../../validation/bind-errors.js";
+import { failTooManyRuns, readCommandSize } from "../../validation/bind-errors.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { isStruct, type Members, StructReader } from "../../validation/struct-reader.js";
 import { bufferArgument, imageArgument, memoryArgument } from "../state/objects.js";
@@ -41,8 +40,12 @@ function memoryRecordOf({ queue }: Batch, memory: unknown, path: string, index: 
   ).record;
 }
 
-function sizeIn(value: unknown, path: string, index: number, name: string): number {
-  return typeof value === "number" ? value : value === undefined ? 0 : readSize(value, `${path}[${index}].${name}`);
+function sizeIn({ commands }: Batch, value: unknown, path: string, index: number, name: string): number {
+  return typeof value === "number"
+    ? value
+    : value === undefined
+      ? 0
+      : readCommandSize(commands, name, value, `${path}[${index}].${name}`);
 }
 
 function uint32In(value: unknown, path: string, index: number, name: string, fallback: number): number {
@@ -88,10 +91,10 @@ const encodeRanges: BindEncoder = (batch, resource, binds, path, listId) => {
     batch.commands.pushRange(
       Opcode.Range,
       resource.record,
-      sizeIn(bind.resourceOffset, path, index, "resourceOffset"),
-      sizeIn(bind.size, path, index, "size"),
+      sizeIn(batch, bind.resourceOffset, path, index, "resourceOffset"),
+      sizeIn(batch, bind.size, path, index, "size"),
       record,
-      record === 0 ? 0 : sizeIn(bind.memoryOffset, path, index, "memoryOffset"),
+      record === 0 ? 0 : sizeIn(batch, bind.memoryOffset, path, index, "memoryOffset"),
       flagsIn(bind.flags, path, index),
     );
   }
@@ -118,7 +121,7 @@ const encodeRegions: BindEncoder = (batch, image, binds, path, listId) => {
       uint32In(extent.height, path, index, "extent.height", 0),
       uint32In(extent.depth, path, index, "extent.depth", 1),
       record,
-      record === 0 ? 0 : sizeIn(bind.memoryOffset, path, index, "memoryOffset"),
+      record === 0 ? 0 : sizeIn(batch, bind.memoryOffset, path, index, "memoryOffset"),
       flagsIn(bind.flags, path, index),
     );
   }

@@ -4,7 +4,6 @@ import { Command, Opcode } from "../../engine/command-format.js";
 import { type BlockRange, type PlannedSpan, physicalRange } from "../../engine/span-list.js";
 import { Described, violation } from "../../validation/errors.js";
 import { findMappings, resourceOfTable } from "../memory/mappings.js";
-import { mergeRanges } from "../state/changed-ranges.js";
 import { partitionPoint } from "../state/collections.js";
 import type { Batch, DeviceState, ResourceState } from "../state/state.js";
 import type { Forecast } from "./forecast.js";
@@ -15,6 +14,29 @@ type Cutter = (range: BlockRange) => BlockRange[];
 
 function imageBindsOf({ spans, commands }: Batch): PlannedSpan[] {
   return spans.filter((span) => span.firstEntry < 0 && commands.words[span.command + Command.Opcode] === Opcode.Region);
+}
+
+interface WatchedRange extends BlockRange {
+  /** The image that binds all of it, if only one does. Its own mappings cannot break the rule. */
+  binder: ResourceState | null;
+}
+
+/** The physical blocks that image binds name, merged. */
+function watchedRanges(device: DeviceState, batches: readonly Batch[]): WatchedRange[] {
+  const ranges = batches
+    .flatMap(imageBindsOf)
+    .map((span): WatchedRange => ({ ...physicalRange(span), binder: resourceOfTable(device, span.table) }));
+  const merged: WatchedRange[] = [];
+  for (const range of ranges.sort((a, b) => a.firstBlock - b.firstBlock)) {
+    const last = merged.at(-1);
+    if (last && range.firstBlock < last.endBlock + (last.binder === range.binder ? 1 : 0)) {
+      last.endBlock = Math.max(last.endBlock, range.endBlock);
+      if (last.binder !== range.binder) last.binder = null;
+    } else {
+      merged.push(range);
+    }
+  }
+  return merged;
 }
 
 /** Gives a function that cuts one of these ranges wherever another starts or ends. */
@@ -92,12 +114,10 @@ export function findSharedMemory(
   batches: readonly Batch[],
   start: "current" | "empty",
 ): Forecast["violations"] {
-  const watched = device.config.enabledFeatures.sparseResidencyAliased
-    ? []
-    : mergeRanges(batches.flatMap(imageBindsOf).map((span) => physicalRange(span)));
+  const watched = device.config.enabledFeatures.sparseResidencyAliased ? [] : watchedRanges(device, batches);
   if (watched.length === 0) return [];
   const current = (start === "empty" ? [] : watched)
-    .flatMap((range) => findMappings(device, range.firstBlock, range.endBlock))
+    .flatMap((range) => findMappings(device, range.firstBlock, range.endBlock, range.binder))
     .map((mapping): Run => ({ ...mapping, firstEntry: ~mapping.firstPhysical }));
   const runs = [...current, ...batches.flatMap((batch) => batch.spans)];
   if (new Set(runs.map((run) => resourceOfTable(device, run.table))).size === 1) return [];

@@ -1,7 +1,8 @@
 // Holds batches that must wait, and runs those that a forecast has cleared. Nothing here can fail.
 import { CommandBuffer } from "../../engine/command-buffer.js";
-import { Command } from "../../engine/command-format.js";
-import { clearSpans } from "../../engine/span-list.js";
+import { Command, Ordered, Status } from "../../engine/command-format.js";
+import { stopCounting } from "../../engine/counting.js";
+import { clearSpans, pinSpans } from "../../engine/span-list.js";
 import type { ValidationError } from "../../validation/errors.js";
 import { applySpans } from "../resource/changes.js";
 import type { Batch, DeviceState } from "../state/state.js";
@@ -30,7 +31,7 @@ export function hold(batch: Batch): void {
   batch.start = 0;
   batch.end = end - start;
   batch.isHeld = true;
-  batch.queue.device.engine.reserve(batch.firstSpan, batch.endSpan, 1);
+  pinSpans(batch.queue.device.engine.heap, batch.firstSpan, batch.endSpan, 1);
   countUses(batch, 1);
 }
 
@@ -43,11 +44,13 @@ export function runForecast(device: DeviceState, forecast: Forecast): void {
     if (areSpansLost) {
       // It has passed every check once, and the scratch buffers that it needed never shrink.
       clearSpans(engine.heap);
-      batch.isOrdered = true;
+      batch.orderedFrom = Ordered.All;
       planBatch(batch);
     }
     if (batch.isHeld) {
-      engine.reserve(batch.firstSpan, batch.endSpan, -1);
+      // Its leaves are pinned, so only counters can be lacking, and the batch can do without them.
+      if (engine.reserve(batch.firstSpan, batch.endSpan) !== Status.Ok) stopCounting(engine.heap);
+      pinSpans(engine.heap, batch.firstSpan, batch.endSpan, -1);
       countUses(batch, -1);
       batch.isHeld = false;
     }

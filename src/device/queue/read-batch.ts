@@ -1,5 +1,6 @@
 // Reads a VkBindSparseInfo into a batch.
 import { CommandBuffer } from "../../engine/command-buffer.js";
+import { Ordered } from "../../engine/command-format.js";
 import { BIND_SPARSE_CALL } from "../../validation/queue-calls.js";
 import { StructReader } from "../../validation/struct-reader.js";
 import { VK_STRUCTURE_TYPE_DEVICE_GROUP_BIND_SPARSE_INFO } from "../../vulkan/constants.js";
@@ -37,7 +38,7 @@ export function newBatch(
     end: start,
     resourceDeviceIndex: 0,
     memoryDeviceIndex: 0,
-    isOrdered: false,
+    orderedFrom: Ordered.None,
     queue,
     call: BIND_SPARSE_CALL,
     index,
@@ -81,6 +82,7 @@ export function attachRecording(batch: Batch, recording: Recording): void {
   const bindsPath = `${batchPath(batch)}.batch`;
   checkRecording(recording, bindsPath);
   batch.sections.push({ start: batch.end - batch.start, bindsPath, resourcePath: null });
+  batch.orderedFrom = recording.orderedFrom === Ordered.All ? batch.end - batch.start : Ordered.None;
   let commands = recording.commands;
   if (batch.end > batch.start) {
     commands = new CommandBuffer();
@@ -90,5 +92,4 @@ export function attachRecording(batch: Batch, recording: Recording): void {
   batch.commands = commands;
   batch.start = 0;
   batch.end = commands.wordCount;
-  batch.isOrdered = recording.isOrdered;
 }

@@ -1,16 +1,9 @@
 // What a BindBatch has recorded: its commands, and the objects whose records they name.
 import { CommandBuffer } from "../../engine/command-buffer.js";
-import { Command, Opcode } from "../../engine/command-format.js";
+import { Command, Opcode, Ordered } from "../../engine/command-format.js";
 import type { CommandList } from "../../engine/engine.js";
-import {
-  failTooMany,
-  failType,
-  MAX_LIST_LENGTH,
-  readInt32,
-  readMask,
-  readSize,
-  readUint32,
-} from "../../validation/arguments.js";
+import { failTooMany, failType, MAX_LIST_LENGTH, readInt32, readMask, readUint32 } from "../../validation/arguments.js";
+import { readCommandSize } from "../../validation/bind-errors.js";
 import { Described, fail, type RuleId } from "../../validation/errors.js";
 import { requireObject } from "../state/guards.js";
 import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
@@ -23,8 +16,8 @@ type Bindable = ResourceState | MemoryState;
 let lastStamp = 0;
 
 /** A number goes in as it is: the engine judges it at the submission. */
-function sizeOf(value: unknown, path: string): number {
-  return typeof value === "number" ? value : readSize(value, path);
+function sizeOf(commands: CommandBuffer, value: unknown, name: string): number {
+  return typeof value === "number" ? value : readCommandSize(commands, name, value, name);
 }
 
 /** As a command list, it binds on device 0. */
@@ -34,7 +27,7 @@ export class Recording implements CommandList {
   end = 0;
   resourceDeviceIndex = 0;
   memoryDeviceIndex = 0;
-  isOrdered: boolean;
+  declare orderedFrom: number;
   declare readonly device: DeviceState;
   bindCount = 0;
   /** The first `objectCount` are in use. With each is the command that first named it. */
@@ -50,7 +43,7 @@ export class Recording implements CommandList {
 
   constructor(device: DeviceState, isOrdered: boolean) {
     this.device = device;
-    this.isOrdered = isOrdered;
+    this.orderedFrom = isOrdered ? Ordered.All : Ordered.None;
   }
 
   addRange(
@@ -61,9 +54,9 @@ export class Recording implements CommandList {
     memoryOffset: unknown,
     flags: unknown,
   ): void {
-    const offsetBytes = sizeOf(resourceOffset, "resourceOffset");
-    const sizeBytes = sizeOf(size, "size");
-    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    const offsetBytes = sizeOf(this.commands, resourceOffset, "resourceOffset");
+    const sizeBytes = sizeOf(this.commands, size, "size");
+    const memoryBytes = memory ? sizeOf(this.commands, memoryOffset, "memoryOffset") : 0;
     const bits = flags === 0 ? 0 : readMask(flags, "flags");
     if (resource !== this.lastResource || memory !== this.lastMemory || this.bindCount === MAX_LIST_LENGTH) {
       this.#select(resource, memory, RANGE_MEMORY_ID);
@@ -98,7 +91,7 @@ export class Recording implements CommandList {
       (this.device.wrappers.stateOf(image) as ResourceState | undefined)?.image?.layout ??
       fail("VUID-VkSparseImageMemoryBindInfo-image-parameter", "image", image, "it must be an image");
     const aspects = aspectMask === undefined ? layout.defaultAspectMask : readUint32(aspectMask, "aspectMask");
-    const memoryBytes = memory ? sizeOf(memoryOffset, "memoryOffset") : 0;
+    const memoryBytes = memory ? sizeOf(this.commands, memoryOffset, "memoryOffset") : 0;
     readUint32(mipLevel, "mipLevel");
     readUint32(arrayLayer, "arrayLayer");
     readInt32(x, "x");
@@ -155,7 +148,7 @@ export class Recording implements CommandList {
     this.objectCount = 0;
     this.lastResource = this;
     this.bindCount = 0;
-    this.commands.wordCount = 0;
+    this.commands.clear();
     this.#stamp = ++lastStamp;
   }
 

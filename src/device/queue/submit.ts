@@ -1,13 +1,15 @@
 // queue.bindSparse: reads the whole call, checks it, reserves what it needs, and only then changes anything.
 import { Status } from "../../engine/command-format.js";
-import { clearSpans, executeList, reservePlanned } from "../../engine/span-list.js";
+import type { CommandList } from "../../engine/engine.js";
+import { clearSpans, planList, reservePlanned, spanCount, tryToExecute } from "../../engine/span-list.js";
 import { mapList, readList } from "../../validation/arguments.js";
 import { Described, fail, outOfTableMemory } from "../../validation/errors.js";
 import { isStruct } from "../../validation/struct-reader.js";
 import { VK_QUEUE_SPARSE_BINDING_BIT } from "../../vulkan/constants.js";
+import { applySpans, isWatched } from "../resource/changes.js";
 import { assertMutable, assertUnused } from "../state/guards.js";
 import { fenceArgument } from "../state/objects.js";
-import type { Batch, FenceState, QueueState } from "../state/state.js";
+import type { Batch, DeviceState, FenceState, QueueState } from "../state/state.js";
 import { CallSize } from "./encode-binds.js";
 import { findSharedMemory } from "./exclusive-memory.js";
 import { hold, reportLate, runForecast } from "./execution.js";
@@ -23,7 +25,7 @@ type Violations = Forecast["violations"];
 
 /** Whether a batch without semaphores can go straight to the engine. */
 function isClear({ pending, device }: QueueState): boolean {
-  return pending.length === 0 && device.trackers.size === 0 && device.config.enabledFeatures.sparseResidencyAliased;
+  return pending.length === 0 && device.config.enabledFeatures.sparseResidencyAliased;
 }
 
 /** The recording of a call that is just `[{ batch }]`. This allocates nothing. */
@@ -31,14 +33,22 @@ function loneRecording({ device }: QueueState, infos: unknown): Recording | unde
   const info: unknown = Array.isArray(infos) && infos.length === 1 ? infos[0] : undefined;
   if (!isStruct(info)) return undefined;
   const lists =
-    info.pWaitSemaphores ?? info.pSignalSemaphores ?? info.pBufferBinds ?? info.pImageOpaqueBinds ?? info.pImageBinds;
-  const counts =
-    info.waitSemaphoreCount ??
-    info.signalSemaphoreCount ??
-    info.bufferBindCount ??
-    info.imageOpaqueBindCount ??
-    info.imageBindCount;
-  return (info.sType ?? info.pNext ?? lists ?? counts) === undefined ? recordingOf(device, info.batch) : undefined;
+    info.pNext ??
+    info.pWaitSemaphores ??
+    info.pSignalSemaphores ??
+    info.pBufferBinds ??
+    info.pImageOpaqueBinds ??
+    info.pImageBinds;
+  // A null list is an empty one, but a null number is a mistake that the reader of structs must see.
+  const isLone =
+    (lists === undefined || lists === null) &&
+    info.sType === undefined &&
+    info.waitSemaphoreCount === undefined &&
+    info.signalSemaphoreCount === undefined &&
+    info.bufferBindCount === undefined &&
+    info.imageOpaqueBindCount === undefined &&
+    info.imageBindCount === undefined;
+  return isLone ? recordingOf(device, info.batch) : undefined;
 }
 
 function readFence({ device }: QueueState, value: unknown): FenceState | null {
@@ -63,9 +73,22 @@ function signalAtOnce(fence: FenceState | null): void {
   if (fence.hostWaits.size > 0) notify(fence);
 }
 
+/** Checks and applies one batch, whole or not at all. */
+function execute(device: DeviceState, list: CommandList): Status {
+  const { engine } = device;
+  if (!isWatched(device) && tryToExecute(engine, list)) return Status.Ok;
+  clearSpans(engine.heap);
+  let status = planList(engine, list);
+  if (status === Status.Ok) status = reservePlanned(engine);
+  if (status !== Status.Ok) return status;
+  applySpans(device, 0, spanCount(engine.heap));
+  engine.sweep();
+  return Status.Ok;
+}
+
 function readBatches(queue: QueueState, infos: unknown): Batch[] {
   const callSize = new CallSize();
-  queue.device.commands.wordCount = 0;
+  queue.device.commands.clear();
   const read = mapList(
     infos === null ? [] : readList(infos, "pBindInfo", "VUID-vkQueueBindSparse-pBindInfo-parameter"),
     "pBindInfo",
@@ -114,7 +137,7 @@ function submit(queue: QueueState, infos: unknown, fenceValue: unknown): Violati
   const recording = loneRecording(queue, infos);
   if (recording?.device === device && isClear(queue) && recording.findUnusable() < 0) {
     recording.end = recording.commands.wordCount;
-    const status = executeList(device.engine, recording);
+    const status = execute(device, recording);
     if (status === Status.Ok) return void signalAtOnce(fence);
     const batch = newBatch(queue, 0, [], []);
     attachRecording(batch, recording);
@@ -126,7 +149,7 @@ function submit(queue: QueueState, infos: unknown, fenceValue: unknown): Violati
     last.fence = fence;
     return schedule(queue, batches);
   }
-  const status = executeList(device.engine, last);
+  const status = execute(device, last);
   return status === Status.Ok ? void signalAtOnce(fence) : failBatch(last, status);
 }
 
@@ -148,6 +171,7 @@ export function bindSparse(queue: QueueState, infos: unknown, fence: unknown): v
     violations = submit(queue, infos, fence);
   } finally {
     device.isBusy = false;
+    if (device.commands.wordCount > 0) device.commands.trim();
   }
   if (violations) reportLate(device, violations);
 }

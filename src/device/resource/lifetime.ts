@@ -5,6 +5,7 @@ import {
   linkToId,
   RESOURCE_ID_LIMIT,
   releaseResourceRecord,
+  spreadIds,
   tableOf,
 } from "../../engine/records.js";
 import { type BufferInfo, SPARSE_BINDING, SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
@@ -23,6 +24,7 @@ import { register, unregister } from "../state/objects.js";
 import type { DeviceState, ImageState, ResourceState } from "../state/state.js";
 import { overwrite } from "./changes.js";
 import { encodeImageDescriptor } from "./image-descriptor.js";
+import { closeReaders } from "./lookups.js";
 import { tablesOf } from "./runs.js";
 
 export function bufferBlockCount(config: DeviceConfig, info: BufferInfo): number {
@@ -75,7 +77,7 @@ function createResource(
     firstTable: tableOf(record, 0),
     blockBytes,
     blocksPerByte: 1 / blockBytes,
-    lookupLimit: sizeBytes,
+    readers: [],
     kind: image ? "image" : "buffer",
     device,
     handle,
@@ -94,6 +96,7 @@ function createResource(
     listedIn: null,
   });
   device.resources.set(record, resource);
+  spreadIds(engine, device.resources);
   device.sparseBytes += sparseBytes;
   return resource;
 }
@@ -125,6 +128,6 @@ export function destroyResource(resource: ResourceState): void {
   releaseResourceRecord(device.engine, resource.record);
   device.resources.delete(resource.record);
   if (resource.flags & SPARSE_BINDING) device.sparseBytes -= resource.sizeBytes;
-  resource.lookupLimit = 0;
+  closeReaders(resource);
   unregister(resource);
 }

@@ -1,5 +1,7 @@
 // The lookups behind the methods of a resource. Those of single offsets read the tables without calling the engine.
 import { type OffsetArray, Skip, TranslateResult } from "../../engine/engine.js";
+import { Region } from "../../engine/layout.js";
+import { OffsetReader } from "../../engine/offset-reader.js";
 import { tableOf } from "../../engine/records.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { entryOf } from "../../engine/table-reader.js";
@@ -9,7 +11,7 @@ import { assertLive } from "../state/guards.js";
 import type { ResourceState } from "../state/state.js";
 
 /** Longer arrays go to the engine in pieces, which bounds its scratch memory. */
-const MAX_OFFSETS_AT_ONCE = 1 << 20;
+const MAX_OFFSETS_AT_ONCE = 1 << 17;
 
 const OFFSET_ARRAYS: Readonly<
   Record<string, (new (buffer: ArrayBuffer, offset: number, length: number) => OffsetArray) | undefined>
@@ -27,9 +29,28 @@ export function tableAt(resource: ResourceState, deviceIndex: unknown): number {
   );
 }
 
+export function readerAt(resource: ResourceState, deviceIndex: unknown): OffsetReader {
+  const { heap, readers } = resource;
+  const index = readDeviceIndex(deviceIndex, "deviceIndex", resource.device.config.physicalDeviceCount);
+  if (!readers[index]) {
+    const table = tableOf(assertLive(resource).record, index);
+    readers[index] = new OffsetReader(heap, table, resource.sizeBytes);
+    heap.readers.set(table, readers[index]);
+  }
+  return readers[index];
+}
+
+/** From now on every offset fails the fast test, and the slow one sees that the resource is destroyed. */
+export function closeReaders({ readers, heap, record }: ResourceState): void {
+  readers.forEach((reader, deviceIndex) => {
+    reader.limitBytes = 0;
+    heap.readers.delete(tableOf(record, deviceIndex));
+  });
+}
+
 /** The fast test of an offset. Whatever fails it goes to `probe`. */
 export function isPlainOffset(resource: ResourceState, offset: unknown): offset is number {
-  return typeof offset === "number" && offset >= 0 && offset < resource.lookupLimit && Math.floor(offset) === offset;
+  return resource.readers[0].covers(offset);
 }
 
 /** Any offset as a number, which may lie outside the resource. */
@@ -97,6 +118,19 @@ function failFraction(resource: ResourceState, offsets: OffsetArray, firstIndex:
   }
 }
 
+/** Whether an answer could land on an offset that is still to be read. One that lands on its own offset does no harm. */
+function mayOverwrite(out: Float64Array, offsets: OffsetArray): boolean {
+  // Reading `buffer` costs more than a few lookups, and an engine reads this many offsets before it writes any answer.
+  if (offsets.length <= Region.ResultCount || out === offsets) return false;
+  const { buffer } = out;
+  // Two SharedArrayBuffer objects can stand for the same memory.
+  if (buffer !== offsets.buffer && (buffer instanceof ArrayBuffer || offsets.buffer instanceof ArrayBuffer))
+    return false;
+  return (
+    out.byteOffset < offsets.byteOffset + offsets.byteLength && offsets.byteOffset < out.byteOffset + 8 * offsets.length
+  );
+}
+
 export function translateMany(
   resource: ResourceState,
   table: number,
@@ -108,12 +142,13 @@ export function translateMany(
   const count = offsets.length;
   if (typedArrayName(out) !== "Float64Array") failType("out", out, "a Float64Array");
   if (out.length < count) fail("MIPTAIL-array-size", "out.length", out.length, `there are ${count} offsets`);
+  const input = mayOverwrite(out, offsets) ? offsets.slice() : offsets;
   for (let done = 0; done < count; done += MAX_OFFSETS_AT_ONCE) {
     const result =
       count <= MAX_OFFSETS_AT_ONCE
-        ? engine.translateMany(table, offsets, out)
-        : engine.translateMany(table, offsets.subarray(done, done + MAX_OFFSETS_AT_ONCE), out.subarray(done));
+        ? engine.translateMany(table, input, out)
+        : engine.translateMany(table, input.subarray(done, done + MAX_OFFSETS_AT_ONCE), out.subarray(done));
     if (result === TranslateResult.OutOfMemory) throw outOfTableMemory(config.maxTableBytes);
-    if (result === TranslateResult.Fraction) failFraction(resource, offsets, done);
+    if (result === TranslateResult.Fraction) failFraction(resource, input, done);
   }
 }

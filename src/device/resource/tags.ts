@@ -1,55 +1,58 @@
 // Page tags. A leaf gets its chunk of tags when it first needs one, and an engine clears a tag with each bind.
-
-import { Skip } from "../../engine/engine.js";
+import { dropCounters } from "../../engine/counting.js";
+import type { Engine } from "../../engine/engine.js";
+import { findBit } from "../../engine/js/kernels.js";
 import { SizeClass, Table, TreeNode } from "../../engine/layout.js";
+import { forEachLeaf } from "../../engine/leaves.js";
 import type { BlockRange } from "../../engine/span-list.js";
 import { blockAt, findLeaf, leafOf, slotOf } from "../../engine/table-reader.js";
 import { outOfTableMemory } from "../../validation/errors.js";
 import type { DeviceState } from "../state/state.js";
+import { noteTags } from "./changes.js";
 
-/** Visits the resident runs, cut at the ends of leaves. */
-function forEachResidentPiece(
-  { engine }: DeviceState,
-  table: number,
-  range: BlockRange,
-  visit: (leaf: number, firstBlock: number, endBlock: number) => void,
-): void {
-  for (let block = range.firstBlock; block < range.endBlock; ) {
-    const first = engine.findResidency(table, block, range.endBlock, Skip.Holes);
-    if (first < 0) return;
-    const limit = Math.min(range.endBlock, blockAt(leafOf(first) + 1, 0));
-    const hole = engine.findResidency(table, first, limit, Skip.Resident);
-    block = hole < 0 ? limit : hole;
-    visit(findLeaf(engine.heap.words, table, leafOf(first)), first, block);
-  }
-}
-
-function reserveTags(device: DeviceState, table: number, range: BlockRange): void {
-  const { engine } = device;
+/** Gives a chunk of tags to each of the leaves that lacks one, all or none. */
+export function giveTagChunks(engine: Engine, leaves: readonly number[]): boolean {
   const given: number[] = [];
-  forEachResidentPiece(device, table, range, (leaf) => {
-    if (engine.heap.words[leaf + TreeNode.Tags] !== 0) return;
+  for (const leaf of leaves) {
+    if (engine.heap.words[leaf + TreeNode.Tags] !== 0) continue;
     const tags = engine.allocate(SizeClass.Quarter);
     const words = engine.heap.words;
-    words[leaf + TreeNode.Tags] = tags;
-    words[table + Table.HasTags] = 1;
-    if (tags !== 0) return void given.push(leaf);
-    for (const other of given) {
-      engine.release(words[other + TreeNode.Tags], SizeClass.Quarter);
-      words[other + TreeNode.Tags] = 0;
+    if (tags === 0) {
+      for (const other of given) {
+        engine.release(words[other + TreeNode.Tags], SizeClass.Quarter);
+        words[other + TreeNode.Tags] = 0;
+      }
+      return false;
     }
-    throw outOfTableMemory(device.config.maxTableBytes);
-  });
+    words[leaf + TreeNode.Tags] = tags;
+    words[words[leaf + TreeNode.Table] + Table.HasTags] = 1;
+    given.push(leaf);
+  }
+  return true;
 }
 
-/** Tags the resident blocks of the range, all or none. */
-export function setTags(device: DeviceState, table: number, range: BlockRange, tag: number): void {
-  if (tag !== 0) reserveTags(device, table, range);
-  const { words, bytes } = device.engine.heap;
-  forEachResidentPiece(device, table, range, (leaf, firstBlock, endBlock) => {
-    const tags = words[leaf + TreeNode.Tags];
-    const start = tags * 4 + slotOf(firstBlock);
-    if (tags !== 0) bytes.fill(tag, start, start + endBlock - firstBlock);
+function reserveTags({ engine, config }: DeviceState, table: number, { firstBlock, endBlock }: BlockRange): void {
+  const words = engine.heap.words;
+  const leaves: number[] = [];
+  forEachLeaf(engine, table, firstBlock, endBlock, (leaf, _, slot, endSlot) => {
+    if (words[leaf + TreeNode.Tags] === 0 && findBit(words, leaf + TreeNode.Bitmap, slot, endSlot, 0) < endSlot)
+      leaves.push(leaf);
+  });
+  if (!giveTagChunks(engine, leaves) && !(dropCounters(engine) && giveTagChunks(engine, leaves)))
+    throw outOfTableMemory(config.maxTableBytes);
+}
+
+/** The tag of each resident block of the range becomes `(tag & kept) | added`, all or none. */
+export function changeTags(device: DeviceState, table: number, range: BlockRange, kept: number, added: number): void {
+  if (added !== 0) reserveTags(device, table, range);
+  const { engine } = device;
+  const words = engine.heap.words;
+  const trackers = device.trackers.get(table);
+  forEachLeaf(engine, table, range.firstBlock, range.endBlock, (leaf, _, slot, endSlot) => {
+    if (words[leaf + TreeNode.Tags] === 0) return;
+    if (trackers)
+      noteTags(device, trackers, leaf, slot, endSlot, (at, tag) => (words[leaf + at] < 0 ? (tag & kept) | added : 0));
+    engine.changeTags(leaf, slot, endSlot, kept, added);
   });
 }
 

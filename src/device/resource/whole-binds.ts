@@ -1,5 +1,5 @@
 // Binds of non-sparse resources. They end in the same page tables as sparse ones.
-import { Opcode, Status } from "../../engine/command-format.js";
+import { Opcode, Ordered, Status } from "../../engine/command-format.js";
 import { clearSpans, planList, reservePlanned, spanCount } from "../../engine/span-list.js";
 import { mapList, readList, requireElements, typedArrayName } from "../../validation/arguments.js";
 import { Described, outOfTableMemory } from "../../validation/errors.js";
@@ -36,11 +36,13 @@ export function bindCheckedRanges(
     if (status !== Status.Ok) throw outOfTableMemory(device.config.maxTableBytes);
   };
   clearSpans(engine.heap);
-  commands.wordCount = 0;
+  commands.clear();
   encode((resourceDeviceIndex, memoryDeviceIndex) => {
     const end = commands.wordCount;
-    require(planList(engine, { commands, start: 0, end, resourceDeviceIndex, memoryDeviceIndex, isOrdered: true }));
-    commands.wordCount = 0;
+    require(
+      planList(engine, { commands, start: 0, end, resourceDeviceIndex, memoryDeviceIndex, orderedFrom: Ordered.All }),
+    );
+    commands.trim();
   });
   require(reservePlanned(engine));
   applySpans(device, 0, spanCount(engine.heap));

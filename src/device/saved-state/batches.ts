@@ -1,6 +1,6 @@
 // The fourth section: each queue's waiting batches, in the shape of the structs that submitted them.
 // They are restored through the reader of `bindSparse`, which checks them and gives their errors the same paths.
-import { Command, Opcode, RangeCommand, RegionCommand, Status } from "../../engine/command-format.js";
+import { Command, Opcode, Ordered, RangeCommand, RegionCommand, Status } from "../../engine/command-format.js";
 import { clearSpans, reservePlanned } from "../../engine/span-list.js";
 import { MAX_LIST_LENGTH } from "../../validation/arguments.js";
 import { outOfTableMemory } from "../../validation/errors.js";
@@ -193,6 +193,8 @@ function readSavedBatch(reader: ByteReader, queue: QueueState): Batch {
   };
   const [batch] = readBatch(queue, info, index);
   attachRecording(batch, readRecording(reader, device));
+  // It was checked for ranges bound twice when it was submitted.
+  batch.orderedFrom = Ordered.All;
   batch.fence = fence;
   return batch;
 }

@@ -8,7 +8,7 @@ import { SPARSE_BINDING } from "../../validation/buffer-info.js";
 import { outOfTableMemory } from "../../validation/errors.js";
 import { VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT } from "../../vulkan/constants.js";
 import { forEachRun, tablesOf } from "../resource/runs.js";
-import { forEachTagRun, setTags } from "../resource/tags.js";
+import { changeTags, forEachTagRun } from "../resource/tags.js";
 import { bindCheckedRanges } from "../resource/whole-binds.js";
 import type { DeviceState, MemoryState, ResourceState } from "../state/state.js";
 import type { ByteReader, ByteWriter } from "./byte-stream.js";
@@ -169,7 +169,7 @@ export function restoreTables(reader: ByteReader, device: DeviceState): void {
   const tagRuns: TagRun[] = [];
   const flush = (): void => {
     bindRuns(device, runs.splice(0));
-    for (const run of tagRuns.splice(0)) setTags(device, run.table, run, run.tag);
+    for (const run of tagRuns.splice(0)) changeTags(device, run.table, run, 0, run.tag);
   };
   const visitor: TableVisitor = {
     run(run) {

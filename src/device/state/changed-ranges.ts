@@ -1,43 +1,88 @@
+import { TreeNode } from "../../engine/layout.js";
 import type { BlockRange } from "../../engine/span-list.js";
+import { IntegerSorter } from "./integer-sorter.js";
 
-/** The blocks that one tracker has seen change. It tidies up at twice `maxRanges`, so adding is cheap and memory is bounded. */
+const INITIAL_CAPACITY = 16;
+/** Tidying up has a fixed cost, which this many ranges share. */
+const MIN_SLACK = 256;
+
+/**
+ * The blocks that one tracker has seen change. It holds at most `2 * maxRanges + 256` ranges and tidies up when that is
+ * full, so adding is cheap, makes no garbage and takes bounded memory.
+ */
 export class ChangedRanges {
+  /** Whether a changed tag counts as a change. */
+  readonly watchesTags: boolean;
+  length = 0;
   readonly #maxRanges: number;
-  #ranges: BlockRange[] = [];
+  readonly #sorter = new IntegerSorter();
+  #starts = new Float64Array(INITIAL_CAPACITY);
+  #ends = new Float64Array(INITIAL_CAPACITY);
+  #gaps = new Float64Array(0);
 
-  constructor(maxRanges: number) {
+  constructor(maxRanges: number, watchesTags: boolean) {
     this.#maxRanges = maxRanges;
+    this.watchesTags = watchesTags;
   }
 
-  get length(): number {
-    return this.#ranges.length;
-  }
-
-  add(firstBlock: number, endBlock: number): void {
-    this.#ranges.push({ firstBlock, endBlock });
-    if (this.length > 2 * this.#maxRanges) this.#ranges = this.take();
+  /** It takes a leaf and slots, since V8 would box a large block index. */
+  add(leafIndex: number, slot: number, endSlot: number): void {
+    const base = leafIndex * TreeNode.Slots;
+    if (this.length === 0 || this.#ends[this.length - 1] !== base + slot) {
+      if (this.length === this.#starts.length) this.#makeRoom();
+      this.#starts[this.length++] = base + slot;
+    }
+    this.#ends[this.length - 1] = base + endSlot;
   }
 
   /** In order, merged, and joined across the narrowest gaps until at most `maxRanges` are left. */
   take(): BlockRange[] {
-    const merged = mergeRanges(this.#ranges);
-    this.#ranges = [];
-    const excess = merged.length - this.#maxRanges;
-    if (excess <= 0) return merged;
-    const gaps = merged.slice(1).map((range, index) => ({ range, blocks: range.firstBlock - merged[index].endBlock }));
-    for (const { range, blocks } of gaps.sort((a, b) => a.blocks - b.blocks).slice(0, excess))
-      range.firstBlock -= blocks;
-    return mergeRanges(merged);
+    this.#tidy();
+    const ranges: BlockRange[] = [];
+    for (let at = 0; at < this.length; at++) ranges.push({ firstBlock: this.#starts[at], endBlock: this.#ends[at] });
+    this.length = 0;
+    return ranges;
   }
-}
 
-/** Sorts the ranges and joins those that touch. It reuses the objects. */
-export function mergeRanges(ranges: BlockRange[]): BlockRange[] {
-  const merged: BlockRange[] = [];
-  for (const range of ranges.sort((a, b) => a.firstBlock - b.firstBlock)) {
-    const last = merged.at(-1);
-    if (last && range.firstBlock <= last.endBlock) last.endBlock = Math.max(last.endBlock, range.endBlock);
-    else merged.push(range);
+  #makeRoom(): void {
+    const capacity = Math.min(2 * this.length, 2 * this.#maxRanges + MIN_SLACK);
+    if (capacity === this.length) {
+      this.#tidy();
+      return;
+    }
+    const [starts, ends] = [this.#starts, this.#ends];
+    this.#starts = new Float64Array(capacity);
+    this.#starts.set(starts);
+    this.#ends = new Float64Array(capacity);
+    this.#ends.set(ends);
   }
-  return merged;
+
+  #tidy(): void {
+    // A union of ranges stays the same when their starts and their ends are sorted apart.
+    this.#sorter.sort(this.#starts, this.length);
+    this.#sorter.sort(this.#ends, this.length);
+    this.#closeGaps(0);
+    const excess = this.length - this.#maxRanges;
+    if (excess <= 0) return;
+    if (this.#gaps.length < this.length) this.#gaps = new Float64Array(this.#starts.length);
+    for (let at = 1; at < this.length; at++) this.#gaps[at - 1] = this.#starts[at] - this.#ends[at - 1];
+    this.#sorter.sort(this.#gaps, this.length - 1);
+    this.#closeGaps(excess);
+  }
+
+  /** Joins the ranges that touch, and those beside the first `gapCount` of the sorted gaps. */
+  #closeGaps(gapCount: number): void {
+    const starts = this.#starts;
+    const ends = this.#ends;
+    const widest = gapCount > 0 ? this.#gaps[gapCount - 1] : 1;
+    let tiesLeft = 0;
+    while (tiesLeft < gapCount && this.#gaps[gapCount - 1 - tiesLeft] === widest) tiesLeft++;
+    let last = 0;
+    for (let at = 1; at < this.length; at++) {
+      const gap = starts[at] - ends[last];
+      if (gap > widest || (gap === widest && tiesLeft-- <= 0)) starts[++last] = starts[at];
+      ends[last] = ends[at];
+    }
+    this.length = Math.min(this.length, last + 1);
+  }
 }

@@ -2,6 +2,7 @@
 import type { CommandBuffer } from "../../engine/command-buffer.js";
 import type { CommandList, Engine } from "../../engine/engine.js";
 import type { Heap } from "../../engine/heap.js";
+import type { OffsetReader } from "../../engine/offset-reader.js";
 import type { PlannedSpan } from "../../engine/span-list.js";
 import type { DeviceConfig } from "../../validation/device-config.js";
 import type { ValidationError } from "../../validation/errors.js";
@@ -13,6 +14,7 @@ import type { ChangedRanges } from "./changed-ranges.js";
 import type { ByValue, Fifo, SortedValues } from "./collections.js";
 import type { Contents } from "./contents.js";
 import type { ImageLayout } from "./image-layout.js";
+import type { RunIndex } from "./run-index.js";
 
 /** How the folders below api/ make and open the objects that users hold, without knowing their classes. */
 export interface Wrappers {
@@ -39,7 +41,11 @@ export interface DeviceState {
   /** By family and index. */
   readonly queues: QueueState[][];
   /** Open trackers by table. */
-  readonly trackers: Map<number, Set<ChangedRanges>>;
+  readonly trackers: Map<number, ChangedRanges[]>;
+  /** Made when the mappings of an aliased block are asked for, and dropped when binds have filled it. */
+  runIndex: RunIndex | null;
+  /** How often `freeMemory` has scanned the tables. */
+  scanCount: number;
   readonly hostWaits: Set<HostWait>;
   /** Where the structs of the call in progress are encoded. */
   readonly commands: CommandBuffer;
@@ -113,8 +119,8 @@ export interface ResourceState extends Bindable {
   readonly firstTable: number;
   readonly blockBytes: number;
   readonly blocksPerByte: number;
-  /** The required size, or 0 once destroyed, which sends lookups to their slow path. */
-  lookupLimit: number;
+  /** By device index. That of device 0 is made with the resource, and the others when they are first used. */
+  readonly readers: OffsetReader[];
 }
 
 export interface SemaphoreOperation {

@@ -1,16 +1,34 @@
 // Alias counters, in pages of 512 physical blocks. `Counter` says how they are held as differences.
+import { Status } from "../command-format.js";
 import type { Heap } from "../heap.js";
-import { Counter, PageLink, TreeNode } from "../layout.js";
-import { counterOf, counterRootSlot, findPageLink, groupStartOf } from "../table-reader.js";
+import { Control, Counter, PageLink, TreeNode } from "../layout.js";
+import { counterOf, counterRootSlot, findCounterPage, findPageLink, groupStartOf } from "../table-reader.js";
+import { sequenceEnd } from "./kernels.js";
 import { ensureChild, markIdle } from "./tree.js";
 
-/** 0 if memory has run out. */
-export function createCounterPage(heap: Heap, pageIndex: number): number {
-  const directory = ensureChild(heap, 0, counterRootSlot(pageIndex));
+function ensureCounterNode(heap: Heap, parent: number, slot: number): number {
+  if (heap.words[slot] !== 0) return heap.words[slot];
+  const node = ensureChild(heap, parent, slot);
+  if (node === 0) return 0;
+  heap.words[node + TreeNode.IsCounter] = 1;
+  heap.words[Control.CounterWords] += TreeNode.Words;
+  return node;
+}
+
+function createCounterPage(heap: Heap, pageIndex: number): boolean {
+  const directory = ensureCounterNode(heap, 0, counterRootSlot(pageIndex));
   const link = findPageLink(heap.words, pageIndex);
-  const page = directory === 0 ? 0 : ensureChild(heap, directory, link + PageLink.Page);
+  const page = directory === 0 ? 0 : ensureCounterNode(heap, directory, link + PageLink.Page);
   if (page !== 0) heap.words[page + TreeNode.Total] = link + PageLink.Total;
-  return page;
+  return page !== 0;
+}
+
+/** Makes the pages for these physical blocks. False if memory has run out. */
+export function ensureCounters(heap: Heap, firstBlock: number, lastBlock: number): boolean {
+  for (let pageIndex = firstBlock >> Counter.PageBits; pageIndex <= lastBlock >> Counter.PageBits; pageIndex++) {
+    if (findCounterPage(heap.words, pageIndex) === 0 && !createCounterPage(heap, pageIndex)) return false;
+  }
+  return true;
 }
 
 function addToTotal(words: Int32Array, link: number, delta: number): void {
@@ -52,6 +70,36 @@ export function countRun(words: Int32Array, address: number, firstBlock: number,
     addToTotal(words, link, Math.imul(sign, end - first));
     done += end - first;
   }
+}
+
+/** Where the run that starts at this address ends. Scattered entries are told without a call. */
+export function entryRunEnd(words: Int32Array, address: number, end: number): number {
+  const entry = words[address];
+  const step = entry >> 31;
+  return words[address + 1] === ((entry + step) | 0) ? sequenceEnd(words, address, end, entry, step) : address + 1;
+}
+
+/** Counts or uncounts the resident entries from `start` up to `end`. */
+export function countEntries(words: Int32Array, start: number, end: number, sign: number): void {
+  for (let at = start, next = 0; at < end; at = next) {
+    const entry = words[at];
+    next = entryRunEnd(words, at, end);
+    if (entry >= 0) continue;
+    if (next === at + 1) countEntry(words, at, ~entry, sign);
+    else countRun(words, at, ~entry, next - at, sign);
+  }
+}
+
+/** Adds a leaf to counters that do not have it yet. */
+export function countLeaf(heap: Heap, leaf: number): Status {
+  const end = leaf + TreeNode.Slots;
+  for (let at = leaf, next = 0; at < end; at = next) {
+    const words = heap.words;
+    next = entryRunEnd(words, at, end);
+    if (words[at] < 0 && !ensureCounters(heap, ~words[at], ~words[next - 1])) return Status.OutOfMemory;
+  }
+  countEntries(heap.words, leaf, end, 1);
+  return Status.Ok;
 }
 
 /** The first physical block from `firstBlock` to `lastBlock` that at least `minCount` entries name, or -1. */

@@ -2,16 +2,18 @@
 import type { Status } from "../command-format.js";
 import type { CommandList, Engine, OffsetArray, Skip, TranslateResult, WasmImports } from "../engine.js";
 import { formatHeap, Heap, type HeapShape } from "../heap.js";
-import type { SizeClass } from "../layout.js";
-import { allocate, release } from "./allocator.js";
-import { nextCounted } from "./counters.js";
+import type { Scratch, SizeClass } from "../layout.js";
+import { allocate, ensureScratch, release } from "./allocator.js";
+import { countLeaf, nextCounted } from "./counters.js";
 import { apply, execute, writeRange } from "./executor.js";
 import { INITIAL_WORDS } from "./heap.js";
+import { changeTags, copyEntries } from "./leaf.js";
+import { checkOverlap } from "./overlap.js";
 import { plan } from "./plan.js";
 import { reserve } from "./reserve.js";
 import { countResident, findMapping, findResidency, runEnd } from "./scans.js";
 import { translateIf, translateMany } from "./translate.js";
-import { sweep } from "./tree.js";
+import { createLeaf, nextLeaf, sweep } from "./tree.js";
 
 export class JsEngine implements Engine {
   readonly kind = "js";
@@ -36,12 +38,20 @@ export class JsEngine implements Engine {
     release(this.heap.words, address, sizeClass);
   }
 
-  plan(list: CommandList): Status {
-    return plan(this.heap, list);
+  ensureScratch(scratch: Scratch, wordCount: number): number {
+    return ensureScratch(this.heap, scratch, wordCount);
   }
 
-  reserve(firstSpan: number, endSpan: number, pinDelta: number): Status {
-    return reserve(this.heap, firstSpan, endSpan, pinDelta);
+  plan(list: CommandList, start: number, end: number): Status {
+    return plan(this.heap, list, start, end);
+  }
+
+  checkOverlap(firstSpan: number): Status {
+    return checkOverlap(this.heap, firstSpan);
+  }
+
+  reserve(firstSpan: number, endSpan: number): Status {
+    return reserve(this.heap, firstSpan, endSpan);
   }
 
   apply(firstSpan: number, endSpan: number): void {
@@ -49,11 +59,11 @@ export class JsEngine implements Engine {
   }
 
   sweep(): void {
-    sweep(this.heap.words);
+    sweep(this.heap);
   }
 
-  execute(list: CommandList): Status {
-    return execute(this.heap, list);
+  execute(list: CommandList, isOrdered: boolean): Status {
+    return execute(this.heap, list, isOrdered);
   }
 
   writeRange(
@@ -65,6 +75,26 @@ export class JsEngine implements Engine {
     entry: number,
   ): void {
     writeRange(this.heap, table, firstLeaf, firstSlot, lastLeaf, endSlot, entry);
+  }
+
+  nextLeaf(table: number, leafIndex: number, lastLeaf: number): number {
+    return nextLeaf(this.heap.words, table, leafIndex, lastLeaf);
+  }
+
+  createLeaf(table: number, leafIndex: number): number {
+    return createLeaf(this.heap, table, leafIndex);
+  }
+
+  copyEntries(target: number, slot: number, source: number, sourceSlot: number, count: number): void {
+    copyEntries(this.heap, target, slot, source, sourceSlot, count);
+  }
+
+  changeTags(leaf: number, slot: number, endSlot: number, kept: number, added: number): void {
+    changeTags(this.heap.words, leaf, slot, endSlot, kept, added);
+  }
+
+  countLeaf(leaf: number): Status {
+    return countLeaf(this.heap, leaf);
   }
 
   countResident(table: number, firstBlock: number, endBlock: number): number {

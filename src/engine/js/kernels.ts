@@ -1,8 +1,10 @@
 // The inner loops over words, bits and tallies. Every range is half open.
 import type { Heap } from "../heap.js";
 
-/** Below this, a loop fills faster than `TypedArray.fill` starts. */
-const SHORT_FILL_WORDS = 48;
+const enum ShortFill {
+  /** Below this, a loop fills faster than `TypedArray.fill` starts. */
+  Words = 48,
+}
 
 /** The first address at which the words stop going `value`, `value + step`, and so on; else `end`. `step` is 0 or -1. */
 export function sequenceEnd(words: Int32Array, address: number, end: number, value: number, step: number): number {
@@ -32,7 +34,7 @@ export function findEntryIn(
 
 /** Writes `value`, `value + step`, and so on. `step` is 0 or -1. */
 export function fillSequence(words: Int32Array, address: number, end: number, value: number, step: number): void {
-  if (step === 0 && end - address > SHORT_FILL_WORDS) {
+  if (step === 0 && end - address > ShortFill.Words) {
     words.fill(value, address, end);
     return;
   }
@@ -47,11 +49,37 @@ export function fillSequence(words: Int32Array, address: number, end: number, va
   for (; at < end; at++, next = (next + step) | 0) words[at] = next;
 }
 
-function bitsFrom(bit: number): number {
+export function countNonZero(words: Int32Array, address: number, end: number): number {
+  let count = 0;
+  for (let at = address; at < end; at++) count += (words[at] | -words[at]) >>> 31;
+  return count;
+}
+
+/** The sign bits of 32 words. */
+export function signsAt(words: Int32Array, address: number): number {
+  let signs = 0;
+  for (let at = (address + 28) | 0; at >= address; at = (at - 4) | 0) {
+    const low = (words[at] >>> 31) | ((words[(at + 1) | 0] >>> 31) << 1);
+    signs = (signs << 4) | low | ((words[(at + 2) | 0] >>> 31) << 2) | ((words[(at + 3) | 0] >>> 31) << 3);
+  }
+  return signs;
+}
+
+/** Of 32 bytes, those that have their bit in `chosen` become `(byte & kept) | added`. It takes four with each word. */
+export function changeBytes(words: Int32Array, address: number, chosen: number, kept: number, added: number): void {
+  for (let word = 0; word < 8; word++) {
+    // The product moves each of four bits to the bottom of a byte.
+    const ones = Math.imul((chosen >>> (word << 2)) & 15, 0x00204081) & 0x01010101;
+    const at = (address + word) | 0;
+    words[at] = (words[at] & ~Math.imul(ones, ~kept & 0xff)) | Math.imul(ones, added);
+  }
+}
+
+export function bitsFrom(bit: number): number {
   return -1 << (bit & 31);
 }
 
-function bitsBefore(endBit: number): number {
+export function bitsBefore(endBit: number): number {
   return (-1 >>> ((32 - endBit) & 31)) | 0;
 }
 

@@ -3,12 +3,9 @@
 
 import { Status } from "../command-format.js";
 import type { Heap } from "../heap.js";
-import { Control, Scratch, Span, TreeNode } from "../layout.js";
-import { spanAt } from "../span-list.js";
+import { Control, Hash, Scratch, Span, TreeNode } from "../layout.js";
+import { spanAt } from "../table-reader.js";
 import { ensureScratch } from "./allocator.js";
-
-const GOLDEN_RATIO_HASH: number = -1640531535;
-const PROBES_PER_SPAN: number = 16;
 
 function endsBefore(words: Int32Array, span: number, other: number): boolean {
   const gap = words[other + Span.FirstLeaf] - words[span + Span.LastLeaf];
@@ -30,7 +27,7 @@ function granuleOf(leafIndex: number, slot: number, granuleBits: number): number
 }
 
 function bucketOf(table: number, granule: number, hashBits: number): number {
-  return Math.imul(granule + Math.imul(table, GOLDEN_RATIO_HASH), GOLDEN_RATIO_HASH) >>> (32 - hashBits);
+  return Math.imul(granule + Math.imul(table, Hash.Multiplier), Hash.Multiplier) >>> (32 - hashBits);
 }
 
 /** Adds a span from this bucket on, and takes the steps from `Control.ProbesLeft`. */
@@ -98,13 +95,14 @@ export function checkOverlap(heap: Heap, firstIndex: number): Status {
   const end = spanAt(words, firstIndex + count);
   if (isAscending(words, first, end)) return Status.Ok;
 
-  const hashBits = 35 - Math.clz32(count - 1);
+  const averageBlocks = Math.ceil(heap.floats[Control.BatchBlocks >> 1] / count);
+  // On average a span touches fewer than three granules.
+  const hashBits = (averageBlocks === 1 ? 34 : 35) - Math.clz32(count - 1);
   const hash = ensureScratch(heap, Scratch.Hash, 1 << hashBits);
   if (hash === 0) return Status.OutOfMemory;
   words = heap.words;
   words.fill(0, hash, hash + (1 << hashBits));
-  words[Control.ProbesLeft] = count * PROBES_PER_SPAN;
-  const averageBlocks = Math.ceil(heap.floats[Control.BatchBlocks >> 1] / count);
+  words[Control.ProbesLeft] = count * Span.Probes;
   if (averageBlocks === 1) return hashSingles(words, hash, hashBits, first, end);
   return hashGranules(words, hash, hashBits, first, end, Math.ceil(Math.log2(averageBlocks)));
 }

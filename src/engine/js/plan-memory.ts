@@ -4,10 +4,13 @@ import { Command, NoMemory, Status } from "../command-format.js";
 import type { Heap } from "../heap.js";
 import { Control, Entry, MemoryRecord } from "../layout.js";
 
-/** The blocks in a byte count from 0 to 2^52, or -1 if they are not whole. */
-export function wholeBlocks(heap: Heap, bytes: number): number {
-  const blocks = Math.floor(bytes * heap.floats[Control.BlocksPerByte >> 1]);
-  return blocks * heap.floats[Control.BlockBytes >> 1] === bytes ? blocks : -1;
+/** For a byte count from 0 to 2^52. */
+export function blocksIn(floats: Float64Array, bytes: number): number {
+  return Math.floor(bytes * floats[Control.BlocksPerByte >> 1]);
+}
+
+export function isWholeBlocks(floats: Float64Array, bytes: number): boolean {
+  return blocksIn(floats, bytes) * floats[Control.BlockBytes >> 1] === bytes;
 }
 
 export function checkMemory(
@@ -23,7 +26,7 @@ export function checkMemory(
   const allocationBytes = heap.floats[(record + MemoryRecord.SizeBytes) >> 1];
   if (heap.words[record + MemoryRecord.FirstEntries + instance] === Entry.Hole) return Status.MissingInstance;
   if (!(offset >= 0 && offset < allocationBytes)) return Status.OffsetOutsideMemory;
-  if (wholeBlocks(heap, offset) < 0) return Status.UnalignedMemoryOffset;
+  if (!isWholeBlocks(heap.floats, offset)) return Status.UnalignedMemoryOffset;
   return sizeBytes > allocationBytes - offset ? Status.SizeOutsideMemory : Status.Ok;
 }
 

@@ -3,7 +3,7 @@ import type { CommandBuffer } from "../command-buffer.js";
 import { BindFlag, Command, RegionCommand, Status } from "../command-format.js";
 import type { Heap } from "../heap.js";
 import { Control, ImageDescriptor, LevelDescriptor, PlaneDescriptor, ResourceRecord, Span } from "../layout.js";
-import { spanAt } from "../span-list.js";
+import { spanAt } from "../table-reader.js";
 import { checkMemory, firstEntryOf } from "./plan-memory.js";
 import { countSpans, makeRoomForSpans, writeSpan } from "./spans.js";
 
@@ -133,7 +133,7 @@ export function planRegion(
     startInBlocks(heap, commands, command, plane, 0);
   let entry = firstEntryOf(heap, commands, command, instance);
   let span = spanAt(heap.words, heap.words[Control.SpanCount]);
-  countSpans(heap, rows * slices, blockCount, entry);
+  countSpans(heap, rows * slices, blockCount, entry < 0 ? blockCount : 0);
   const entryStep = entry < 0 ? runBlocks : 0;
   for (let slice: number = 0; slice < slices; slice++) {
     for (let row: number = 0; row < rows; row++, span += Span.Words, entry -= entryStep) {

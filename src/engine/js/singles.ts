@@ -1,16 +1,15 @@
 // Applies a stretch of one-block spans, the commonest bind.
 import type { Heap } from "../heap.js";
-import { Span, Table } from "../layout.js";
-import { findLeaf } from "../table-reader.js";
+import { Control, Span, Table } from "../layout.js";
 import { countEntry } from "./counters.js";
 import { accountForEntry } from "./leaf.js";
-import { isSingle } from "./spans.js";
+import { firstLeafOf, isSingle } from "./spans.js";
 
 /** Writes the entries of the one-block spans from `first` on, and returns where those end. */
 function swapEntries(words: Int32Array, first: number, end: number): number {
   let stop = first;
   for (; stop < end && isSingle(words, stop); stop += Span.Words) {
-    const leaf = findLeaf(words, words[stop + Span.Table], words[stop + Span.FirstLeaf]);
+    const leaf = firstLeafOf(words, stop);
     const address = leaf + words[stop + Span.FirstSlot];
     words[stop + Span.Leaf] = leaf;
     words[stop + Span.OldEntry] = words[address];
@@ -45,7 +44,7 @@ function updateLeaves(heap: Heap, first: number, stop: number): void {
 /** Entries, counters and leaves have a loop each, so short that the cache misses overlap. Returns where it stopped. */
 export function applySingles(heap: Heap, first: number, end: number): number {
   const stop = swapEntries(heap.words, first, end);
-  updateCounters(heap.words, first, stop);
+  if (heap.words[Control.IsCounting] !== 0) updateCounters(heap.words, first, stop);
   updateLeaves(heap, first, stop);
   return stop;
 }

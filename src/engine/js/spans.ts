@@ -2,8 +2,8 @@
 
 import { Status } from "../command-format.js";
 import type { Heap } from "../heap.js";
-import { Control, Entry, Scratch, Span } from "../layout.js";
-import { leafOf, slotOf } from "../table-reader.js";
+import { Control, Scratch, Span } from "../layout.js";
+import { findLeaf, leafOf, slotOf } from "../table-reader.js";
 import { ensureScratch } from "./allocator.js";
 
 /** Makes room for this many more spans. */
@@ -25,21 +25,29 @@ export function writeSpan(
   command: number,
 ): void {
   const lastBlock = firstBlock + blockCount - 1;
+  const firstLeaf = leafOf(firstBlock);
   words[span + Span.Table] = table;
-  words[span + Span.FirstLeaf] = leafOf(firstBlock);
+  words[span + Span.FirstLeaf] = firstLeaf;
   words[span + Span.FirstSlot] = slotOf(firstBlock);
   words[span + Span.LastLeaf] = leafOf(lastBlock);
   words[span + Span.EndSlot] = slotOf(lastBlock) + 1;
   words[span + Span.FirstEntry] = firstEntry;
   words[span + Span.Command] = command;
+  words[span + Span.Leaf] = findLeaf(words, table, firstLeaf);
 }
 
 /** Adds spans that have been written to the list, and their blocks to the totals. */
-export function countSpans(heap: Heap, spanCount: number, blockCount: number, firstEntry: number): void {
+export function countSpans(heap: Heap, spanCount: number, blockCount: number, boundBlocks: number): void {
   const words = heap.words;
   words[Control.SpanCount] += spanCount;
   heap.floats[Control.BatchBlocks >> 1] += blockCount;
-  if (firstEntry !== Entry.Hole) heap.floats[Control.BoundBlocks >> 1] += blockCount;
+  heap.floats[Control.BoundBlocks >> 1] += boundBlocks;
+}
+
+/** The span's first leaf, which may have been made since it was planned; or the empty node. */
+export function firstLeafOf(words: Int32Array, span: number): number {
+  const leaf = words[span + Span.Leaf];
+  return leaf !== 0 ? leaf : findLeaf(words, words[span + Span.Table], words[span + Span.FirstLeaf]);
 }
 
 export function isSingle(words: Int32Array, span: number): boolean {

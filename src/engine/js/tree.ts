@@ -33,6 +33,11 @@ export function seekNode(
   return 0;
 }
 
+/** The first leaf that exists from `leafIndex` to `lastLeaf`, or 0. */
+export function nextLeaf(words: Int32Array, table: number, leafIndex: number, lastLeaf: number): number {
+  return seekNode(words, table, leafIndex, lastLeaf, 0);
+}
+
 /** Lists a node for the next sweep. */
 export function markIdle(words: Int32Array, node: number): void {
   if (words[node + TreeNode.NextIdle] !== 0) return;
@@ -49,6 +54,7 @@ export function ensureChild(heap: Heap, parent: number, slot: number): number {
   heap.words[node + TreeNode.Parent] = parent;
   heap.words[node + TreeNode.ParentSlot] = slot;
   if (parent !== 0) heap.words[parent + TreeNode.Population] += 1;
+  else if (slot >= Region.HeapStart) heap.rootChanged(slot - Table.Root, node);
   markIdle(heap.words, node);
   return node;
 }
@@ -81,7 +87,8 @@ export function createLeaf(heap: Heap, table: number, leafIndex: number): number
 }
 
 /** Gives back every listed node that is empty and not pinned, and the directories that this empties. */
-export function sweep(words: Int32Array): void {
+export function sweep(heap: Heap): void {
+  const words = heap.words;
   while (words[Control.IdleList] !== Region.EndOfList) {
     const node = words[Control.IdleList];
     words[Control.IdleList] = words[node + TreeNode.NextIdle];
@@ -89,7 +96,10 @@ export function sweep(words: Int32Array): void {
     if ((words[node + TreeNode.Population] | words[node + TreeNode.Pins] | words[words[node + TreeNode.Total]]) !== 0)
       continue;
     const parent = words[node + TreeNode.Parent];
-    words[words[node + TreeNode.ParentSlot]] = 0;
+    const slot = words[node + TreeNode.ParentSlot];
+    words[slot] = 0;
+    if (words[node + TreeNode.IsCounter] !== 0) words[Control.CounterWords] -= TreeNode.Words;
+    else if (parent === 0) heap.rootChanged(slot - Table.Root, 0);
     if (words[node + TreeNode.Tags] !== 0) release(words, words[node + TreeNode.Tags], SizeClass.Quarter);
     if (words[node + TreeNode.Tallies] !== 0) release(words, words[node + TreeNode.Tallies], SizeClass.Half);
     release(words, node, SizeClass.Node);

@@ -1,4 +1,5 @@
 // The boundary: copies input into the core's memory, calls it, and renews the views when the memory has grown.
+import type { CommandBuffer } from "../command-buffer.js";
 import { Status } from "../command-format.js";
 import { type CommandList, type Engine, type OffsetArray, TranslateResult, type WasmImports } from "../engine.js";
 import { formatHeap, Heap, type HeapShape } from "../heap.js";
@@ -6,8 +7,10 @@ import { Control, Region, Scratch, type SizeClass } from "../layout.js";
 import { compileCore } from "./core.generated.js";
 import type { CoreExports, TranslateFunction } from "./core-exports.js";
 
-/** Below this, a loop copies faster than `TypedArray.set` starts. */
-const SHORT_COPY_WORDS = 32;
+const enum ShortCopy {
+  /** Below this, a loop copies faster than `TypedArray.set` starts. */
+  Words = 32,
+}
 
 let embeddedModule: WebAssembly.Module | undefined;
 
@@ -23,6 +26,9 @@ export class WasmEngine implements Engine {
   declare readonly apply: Engine["apply"];
   declare readonly sweep: Engine["sweep"];
   declare readonly writeRange: Engine["writeRange"];
+  declare readonly copyEntries: Engine["copyEntries"];
+  declare readonly changeTags: Engine["changeTags"];
+  declare readonly nextLeaf: Engine["nextLeaf"];
   declare readonly countResident: Engine["countResident"];
   declare readonly findResidency: Engine["findResidency"];
   declare readonly runEnd: Engine["runEnd"];
@@ -33,7 +39,8 @@ export class WasmEngine implements Engine {
 
   constructor(shape: HeapShape, module?: WebAssembly.Module) {
     if (!module) embeddedModule ??= compileCore();
-    const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module))
+    const tree = { rootChanged: (table: number, root: number): void => this.heap.rootChanged(table, root) };
+    const core = new WebAssembly.Instance(module ?? (embeddedModule as WebAssembly.Module), { tree })
       .exports as unknown as CoreExports;
     this.#core = core;
     this.heap = new Heap(core.memory.buffer);
@@ -45,6 +52,9 @@ export class WasmEngine implements Engine {
     this.apply = core.apply;
     this.sweep = core.sweep;
     this.writeRange = core.writeRange;
+    this.copyEntries = core.copyEntries;
+    this.changeTags = core.changeTags;
+    this.nextLeaf = core.nextLeaf;
     this.countResident = core.countResident;
     this.findResidency = core.findResidency;
     this.runEnd = core.runEnd;
@@ -56,16 +66,37 @@ export class WasmEngine implements Engine {
     return this.#afterGrowth(this.#core.allocate(sizeClass));
   }
 
-  plan(list: CommandList): Status {
-    return this.#submit(this.#core.plan, list);
+  ensureScratch(scratch: Scratch, wordCount: number): number {
+    return this.#afterGrowth(this.#core.ensureScratch(scratch, wordCount));
   }
 
-  execute(list: CommandList): Status {
-    return this.#submit(this.#core.execute, list);
+  plan(list: CommandList, start: number, end: number): Status {
+    if (!this.#stageCommands(list.commands, start, end)) return Status.OutOfMemory;
+    return this.#afterGrowth(this.#core.plan(start, end, list.resourceDeviceIndex, list.memoryDeviceIndex));
   }
 
-  reserve(firstSpan: number, endSpan: number, pinDelta: number): Status {
-    return this.#afterGrowth(this.#core.reserve(firstSpan, endSpan, pinDelta));
+  checkOverlap(firstSpan: number): Status {
+    return this.#afterGrowth(this.#core.checkOverlap(firstSpan));
+  }
+
+  reserve(firstSpan: number, endSpan: number): Status {
+    return this.#afterGrowth(this.#core.reserve(firstSpan, endSpan));
+  }
+
+  execute(list: CommandList, isOrdered: boolean): Status {
+    const { start, end } = list;
+    if (!this.#stageCommands(list.commands, start, end)) return Status.OutOfMemory;
+    return this.#afterGrowth(
+      this.#core.execute(start, end, list.resourceDeviceIndex, list.memoryDeviceIndex, isOrdered ? 1 : 0),
+    );
+  }
+
+  createLeaf(table: number, leafIndex: number): number {
+    return this.#afterGrowth(this.#core.createLeaf(table, leafIndex));
+  }
+
+  countLeaf(leaf: number): Status {
+    return this.#afterGrowth(this.#core.countLeaf(leaf));
   }
 
   translateMany(table: number, offsets: OffsetArray, out: Float64Array): TranslateResult {
@@ -100,26 +131,23 @@ export class WasmEngine implements Engine {
     return this.#core.translateLongs;
   }
 
-  #submit(run: CoreExports["plan"], list: CommandList): Status {
-    const { commands, start } = list;
-    const wordCount = list.end - start;
+  #stageCommands(commands: CommandBuffer, start: number, end: number): boolean {
+    const wordCount = end - start;
     // Always room for the longest prefix view, so that a batch that once fitted never needs more.
     const input = this.#inputFor(wordCount + (wordCount >> 3) + 1);
-    if (input === 0) return Status.OutOfMemory;
+    if (input === 0) return false;
     const words = this.heap.words;
-    if (wordCount <= SHORT_COPY_WORDS)
-      for (let at = 0; at < wordCount; at++) words[input + at] = commands.words[start + at];
-    else words.set(start === 0 ? commands.prefix(wordCount) : commands.words.subarray(start, list.end), input);
-    return this.#afterGrowth(
-      run(start, list.end, list.resourceDeviceIndex, list.memoryDeviceIndex, list.isOrdered ? 1 : 0),
-    );
+    const source = commands.words;
+    if (wordCount <= ShortCopy.Words) for (let at = 0; at < wordCount; at++) words[input + at] = source[start + at];
+    else words.set(start === 0 ? commands.prefix(wordCount) : source.subarray(start, end), input);
+    return true;
   }
 
   #inputFor(wordCount: number): number {
     const words = this.heap.words;
     if (wordCount <= words[Control.ScratchCapacities + Scratch.Input])
       return words[Control.ScratchAddresses + Scratch.Input];
-    return this.#afterGrowth(this.#core.ensureScratch(Scratch.Input, wordCount));
+    return this.ensureScratch(Scratch.Input, wordCount);
   }
 
   #afterGrowth<T>(result: T): T {

@@ -29,7 +29,7 @@ export function longestRuns(runs) {
 export class PlainTable {
   /** Holes are left out. */
   runs = [];
-  /** Each has a list `changed` of `[first, end]`. */
+  /** Each has a list `changed` of `[first, end]`, and says whether it watches `tags`. */
   trackers = new Set();
 
   at(block) {
@@ -61,20 +61,26 @@ export class PlainTable {
     );
   }
 
-  write({ first, end, instance, at }) {
-    const run = { first, end, instance, at, tag: 0 };
+  /** Puts runs, which follow one another, in the place of what is there. */
+  paste(pieces) {
+    if (pieces.length === 0) return;
     for (const tracker of this.trackers) {
-      for (const old of this.slice(first, end)) {
-        if (old.instance !== instance || old.at !== part(run, old.first, old.end).at)
-          tracker.changed.push([old.first, old.end]);
+      for (const run of pieces) {
+        for (const old of this.slice(run.first, run.end)) {
+          const isRebound = old.instance !== run.instance || old.at !== part(run, old.first, old.end).at;
+          if (isRebound || (tracker.tags && old.tag !== run.tag)) tracker.changed.push([old.first, old.end]);
+        }
       }
     }
-    this.#replace(first, end, [run]);
+    this.#replace(pieces[0].first, pieces.at(-1).end, pieces);
   }
 
-  setTag(first, end, tag) {
-    const pieces = this.slice(first, end).map((run) => (isResident(run) ? { ...run, tag } : run));
-    this.#replace(first, end, pieces);
+  write({ first, end, instance, at }) {
+    this.paste([{ first, end, instance, at, tag: 0 }]);
+  }
+
+  changeTags(first, end, newTagOf) {
+    this.paste(this.slice(first, end).map((run) => (isResident(run) ? { ...run, tag: newTagOf(run.tag) } : run)));
   }
 
   /** The parts of runs that show the blocks from `first` up to `end` of an instance. */

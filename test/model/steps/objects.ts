@@ -1,6 +1,8 @@
 // Steps that make and destroy objects.
+
 import assert from "node:assert/strict";
 import * as vk from "miptail";
+import { Hash, Region } from "../../../src/engine/layout.js";
 import { PlainImage } from "../plain/image.js";
 import { PlainTable } from "../plain/table.js";
 
@@ -105,9 +107,10 @@ export function createBuffer(world, flags = world.pick([7, 7, 7, 3, BINDING]), b
 export function createBufferInSameBucket(world) {
   const other = world.pick(world.model.resources);
   if (!other) return;
-  world.log.push(`use up handles until one is ${other.handle} modulo 4096`);
+  world.log.push(`use up handles until one hashes as ${other.handle} does`);
+  const bucketOf = (handle) => Math.imul(handle, Hash.Multiplier) >>> (32 - Region.IdBucketBits);
   for (const { device } of world.sides) {
-    for (let handle = Number.NaN; (handle + 1 - other.handle) % 4096 !== 0; ) {
+    for (let handle = 0; handle === 0 || bucketOf(handle + 1) !== bucketOf(other.handle); ) {
       const fence = device.createFence();
       handle = fence.handle;
       device.destroyFence(fence);

@@ -12,7 +12,13 @@ export function pickTable(world, resources = world.model.resources) {
   );
 }
 
-export function setTag(world) {
+const TAG_CHANGES = {
+  setTag: (_, bits) => bits,
+  setTagBits: (tag, bits) => tag | bits,
+  clearTagBits: (tag, bits) => tag & ~bits,
+};
+
+export function changeTags(world) {
   const { resource, table, deviceIndex } = pickTable(world);
   if (!resource) return;
   const { blockBytes } = world.model;
@@ -20,20 +26,22 @@ export function setTag(world) {
   const count = world.oneIn(3) ? resource.blockCount - first : world.length(resource.blockCount - first);
   const tag = world.oneIn(6) ? 0 : world.below(256);
   const inset = world.pick([0, 9]);
-  world.log.push(`setTag #${resource.handle} ${first}+${count} on device ${deviceIndex} to ${tag}`);
+  const method = world.pick(Object.keys(TAG_CHANGES));
+  world.log.push(`${method} #${resource.handle} ${first}+${count} on device ${deviceIndex} with ${tag}`);
   world.attempt([], ({ real }) =>
-    real(resource).setTag(first * blockBytes + inset, count * blockBytes - 2 * inset, tag, deviceIndex),
+    real(resource)[method](first * blockBytes + inset, count * blockBytes - 2 * inset, tag, deviceIndex),
   );
-  table.setTag(first, first + count, tag);
+  table.changeTags(first, first + count, (old) => TAG_CHANGES[method](old, tag));
 }
 
 export function openTracker(world) {
   const { resource, table, deviceIndex } = pickTable(world);
   if (!resource) return;
   const maxRanges = world.pick([1, 3, 4096, 4096]);
-  const real = new Map(world.sides.map((side) => [side, side.real(resource).trackChanges({ maxRanges, deviceIndex })]));
-  const tracker = { table, maxRanges, real, changed: [] };
-  world.log.push(`trackChanges #${resource.handle} on device ${deviceIndex}, at most ${maxRanges}`);
+  const options = { maxRanges, deviceIndex, tags: world.oneIn(2) };
+  const real = new Map(world.sides.map((side) => [side, side.real(resource).trackChanges(options)]));
+  const tracker = { table, ...options, real, changed: [] };
+  world.log.push(`trackChanges #${resource.handle} ${JSON.stringify(options)}`);
   table.trackers.add(tracker);
   world.trackers.push(tracker);
 }

@@ -35,6 +35,11 @@ export const LIBRARY_RULES = [
   rule("MIPTAIL-device-index", "deviceIndex", [2, 1], (w, index) => [w.buffer, "translate", 0, index], GROUP),
   rule("MIPTAIL-array-size", "out.length", [2, 3], (w, length) => [w.buffer, "translateMany", new Float64Array(3), new Float64Array(length)]),
   rule("MIPTAIL-tag-range", "size", [BLOCK + 1, BLOCK], (w, size) => [w.buffer, "setTag", 7 * BLOCK, size, 1]),
+  rule("MIPTAIL-mapping-range", "region.size", [3 * BLOCK, 2 * BLOCK], (w, size) => [w.device, "copyMappings", w.buffer, w.otherBuffer, { dstOffset: 6 * BLOCK, size }]),
+  rule("MIPTAIL-mapping-range", "region.size", [BLOCK + 1, BLOCK], (w, size) => [w.device, "copyMappings", w.buffer, w.otherBuffer, { size }]),
+  rule("MIPTAIL-mapping-range", "region.srcOffset", [9 * BLOCK, 8 * BLOCK], (w, srcOffset) => [w.device, "moveMappings", w.buffer, w.buffer, { srcOffset, size: 0 }]),
+  rule("MIPTAIL-mapping-range", "region.dstOffset", [1, 0], (w, dstOffset) => [w.device, "moveMappings", w.buffer, w.buffer, { dstOffset, size: BLOCK }]),
+  rule("MIPTAIL-resource-not-sparse", "dstResource", ["plainBuffer", "otherBuffer", "not sparse"], (w, name) => [w.device, "copyMappings", w.buffer, w[name], { size: BLOCK }]),
   rule("MIPTAIL-destroyed-object", "buffer", [true, false, "destroyed"], (w, isDestroyed) => [isDestroyed ? w.destroyed("buffer") : w.buffer, "translate", 0]),
   rule("MIPTAIL-reentrant-call", "device", ["createFence", "getStats", "inside another call"], (w, method) =>
     [w.device, "createBuffer", { get size() { return w.device[method]() && 1; } }]),
