@@ -33,8 +33,9 @@ const enum Report {
 }
 
 /**
- * `GLSL`, and `vec4 miptailMap(atlas, indirection, layer, channels, uv)`. With a `feedbackScale` it is for the feedback
- * pass, and adds `vec4 miptailReport(pixel, isSolid)`, which gives the colour to write or discards the fragment.
+ * `GLSL`, `vec4 miptailMap(atlas, indirection, layer, channels, uv)`, and `miptailMapGrad`, which adds `dx` and `dy`.
+ * With a `feedbackScale` it is for the feedback pass, and has `vec4 miptailReport(pixel, isSolid)` too, which gives
+ * the colour to write or discards the fragment.
  */
 export function glslForMaps(feedbackScale?: number): string {
   const noteTile = `miptail_tiles[miptail_tileCount++ % ${Report.Capacity}u] =
@@ -57,11 +58,10 @@ highp vec4 miptailReport(highp vec2 pixel, bool isSolid) {
   return tile;
 }`;
   return `${GLSL}${feedbackScale ? report : ""}
-highp vec4 miptailMap(
-  highp sampler2D atlas, highp usampler2D indirection, highp int layer, highp int channels, highp vec2 uv
+highp vec4 miptailMapGrad(
+  highp sampler2D atlas, highp usampler2D indirection, highp int layer, highp int channels,
+  highp vec2 uv, highp vec2 dx, highp vec2 dy
 ) {
-  highp vec2 dx = dFdx(uv);
-  highp vec2 dy = dFdy(uv);
   ${feedbackScale ? noteTile : ""}
   highp vec4 texel = miptailSampleLayerGrad(atlas, indirection, layer, uv, dx, dy);
   if (channels == ${Channels.Grey}) return texel.rrra;
@@ -71,10 +71,16 @@ highp vec4 miptailMap(
   }
   return texel;
 }
+
+highp vec4 miptailMap(
+  highp sampler2D atlas, highp usampler2D indirection, highp int layer, highp int channels, highp vec2 uv
+) {
+  return miptailMapGrad(atlas, indirection, layer, channels, uv, dFdx(uv), dFdy(uv));
+}
 `;
 }
 
-/** The twin of `glslForMaps`. A sampler follows `atlas`, and `layer` and `channels` are `u32`. */
+/** The twin of `glslForMaps`, but for `miptailMapGrad`. A sampler follows `atlas`, and `layer` and `channels` are `u32`. */
 export function wgslForMaps(feedbackScale?: number): string {
   const noteTile = `miptail_tiles[miptail_tileCount % ${Report.Capacity}u] =
     miptailFeedbackGrad(indirection, uv, dx / ${feedbackScale}.0, dy / ${feedbackScale}.0);

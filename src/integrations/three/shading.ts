@@ -38,3 +38,13 @@ export interface Shading {
 export function shapeOf({ placed, stored }: VirtualMaps): string {
   return JSON.stringify(placed.map(({ name, uvSet, flipY }) => [name, uvSet, flipY, stored.maps.get(name)]));
 }
+
+/**
+ * The maps that are the same texels as `name`, itself included, as packed occlusion, roughness and metalness are.
+ * Where their UVs agree, one sample serves them all.
+ */
+export function mapsPackedWith(name: string, { placed, stored }: VirtualMaps): PlacedMap[] {
+  // A normal map's missing channel is filled in another way.
+  const keyOf = (own: string): string => JSON.stringify([stored.maps.get(own), own === "normalMap"]);
+  return placed.filter((map) => keyOf(map.name) === keyOf(name));
+}

@@ -66,11 +66,12 @@ const FOLLOWED_MEMBERS = [
 export class Reporter implements StandIn {
   readonly #material: AnyMaterial;
   readonly #copy: AnyMaterial;
-  readonly #adapt: (copy: AnyMaterial) => void;
+  readonly #adapt: (copy: AnyMaterial, isOpaque: boolean) => void;
   #copiedVersion = -1;
+  #wasOpaque = false;
 
-  /** `adapt` makes a fresh copy write feedback. */
-  constructor(material: Material, adapt: (copy: AnyMaterial) => void) {
+  /** `adapt` makes a fresh copy write feedback. An opaque one needs no alpha, and so its shader samples nothing. */
+  constructor(material: Material, adapt: (copy: AnyMaterial, isOpaque: boolean) => void) {
     this.#material = material as AnyMaterial;
     this.#adapt = adapt;
     this.#copy = Object.create(Object.getPrototypeOf(material), { id: { value: (new Material() as AnyMaterial).id } });
@@ -84,7 +85,8 @@ export class Reporter implements StandIn {
 
   current(): Material {
     const [material, copy] = [this.#material, this.#copy];
-    if (this.#copiedVersion !== material.version) this.#copyAll();
+    const isOpaque = solidAlphaOf(material) === SOLID_ALPHA.opaque;
+    if (this.#copiedVersion !== material.version || this.#wasOpaque !== isOpaque) this.#copyAll(isOpaque);
     copyCoverage(copy, material);
     for (const name of FOLLOWED_MEMBERS) if (name in copy) copy[name] = material[name];
     // What can be seen through is drawn last, over what it lets show.
@@ -96,7 +98,7 @@ export class Reporter implements StandIn {
     this.#copy.dispose();
   }
 
-  #copyAll(): void {
+  #copyAll(isOpaque: boolean): void {
     const copy = this.#copy;
     copyMembers(copy, this.#material);
     Object.assign(copy, {
@@ -107,7 +109,8 @@ export class Reporter implements StandIn {
     });
     Object.assign(copy, { alphaTest: 0, alphaHash: false, alphaToCoverage: false });
     if (copy.transmission) copy.transmission = 0;
-    this.#adapt(copy);
+    this.#adapt(copy, isOpaque);
+    this.#wasOpaque = isOpaque;
     copy.needsUpdate = true;
     this.#copiedVersion = this.#material.version;
   }

@@ -85,12 +85,14 @@ export class TexturedMaterial {
 
   /** Frees the textures and takes the patch off. The placeholders stay. */
   release(): void {
-    this.#patch?.dispose();
+    const patch = this.#patch;
     this.#maps?.stored.release();
     for (const slot of SLOTS) if (tileSourceOf(this.#material[slot])) this.#material[slot]?.dispose();
     this.#patch = undefined;
     this.#maps = null;
     this.#placed = [];
+    // Last, as it may dispose of the material, which comes back here.
+    patch?.dispose();
   }
 
   #setSlot(slot: Slot, texture: Texture | null): void {

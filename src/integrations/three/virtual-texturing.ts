@@ -33,7 +33,8 @@ function readGpu(renderer: Renderer): Gpu {
     return { gl: (renderer as WebGLRenderer).getContext() as WebGL2RenderingContext };
   if (!isStruct(renderer) || !isNodeRenderer(renderer))
     failType("renderer", renderer, "a WebGLRenderer or a WebGPURenderer");
-  if (!renderer.initialized) failUnsupported("renderer", "not initialised", "its GPU is needed: await renderer.init()");
+  if (!renderer.hasInitialized())
+    failUnsupported("renderer", "not initialised", "its GPU is needed: await renderer.init()");
   const gpu = gpuOf(renderer);
   if ("gl" in gpu) requireRevision(OLDEST_FALLBACK_REVISION, "a WebGPURenderer that draws with WebGL2");
   return gpu;

@@ -3,7 +3,7 @@ import { type IUniform, Material, type WebGLProgramParametersWithUniforms } from
 import type { AtlasTextures } from "../atlas-textures.js";
 import { MethodWrap } from "../method-wrap.js";
 import { shapeOf, type VirtualMaps } from "../shading.js";
-import { indirectionUniform, layerUniform, sampleVirtualMaps } from "./shader-text.js";
+import { type Feedback, indirectionUniform, layerUniform, sampleVirtualMaps } from "./shader-text.js";
 
 export type Shader = WebGLProgramParametersWithUniforms;
 
@@ -57,8 +57,8 @@ export class MaterialHook {
     }
   }
 
-  apply(shader: Shader, feedbackScale?: number): void {
-    if (this.#maps) sampleVirtualMaps(shader, this.#maps, feedbackScale);
+  apply(shader: Shader, feedback?: Feedback): void {
+    if (this.#maps) sampleVirtualMaps(shader, this.#maps, feedback);
     Object.assign(shader.uniforms, this.#uniforms);
   }
 

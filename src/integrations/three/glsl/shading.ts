@@ -48,12 +48,12 @@ class GlslPatch implements Patch {
       this.#userShaderCount++;
       this.#reporter.invalidate();
     });
-    this.#reporter = new Reporter(material, (copy) => {
+    this.#reporter = new Reporter(material, (copy, isOpaque) => {
       copy.customProgramCacheKey = () =>
-        `${material.customProgramCacheKey()} feedback ${feedbackScale} ${this.#userShaderCount}`;
+        `${material.customProgramCacheKey()} feedback ${feedbackScale} ${isOpaque} ${this.#userShaderCount}`;
       copy.onBeforeCompile = (shader) => {
         const uniforms = { ...this.#userShader?.uniforms, ...shader.uniforms, miptailSolidAlpha: this.#solidAlpha };
-        this.#hook.apply(Object.assign(shader, this.#userShader, { uniforms }), feedbackScale);
+        this.#hook.apply(Object.assign(shader, this.#userShader, { uniforms }), { scale: feedbackScale, isOpaque });
       };
     });
   }

@@ -1,6 +1,8 @@
 // The nodes that call our shader functions.
-import { code, screenCoordinate, uint, vec2 } from "three/tsl";
+import { code, float, screenCoordinate, uint, vec2 } from "three/tsl";
 import { Node, type NodeBuilder, type Texture, TextureNode } from "three/webgpu";
+import { GLSL_VERTEX } from "../../../gpu/webgl2/index.js";
+import { WGSL } from "../../../gpu/webgpu/index.js";
 import { type Channels, glslForMaps, wgslForMaps } from "../../shared/map-shaders.js";
 import { failUnsupported } from "../../shared/support.js";
 
@@ -9,22 +11,26 @@ export type Language = "glsl" | "wgsl";
 /** The member that marks a material of the feedback pass. It survives three.js's conversion to a node material. */
 export const IS_REPORTER = "isMiptailReporter";
 
+type Builder = NodeBuilder & { readonly shaderStage?: string };
+type Parameter = readonly [node: Node, type: string];
+
 class CallNode extends Node<"vec4"> {
-  readonly library: Node;
   readonly parameters: readonly Node[];
+  readonly #codeFor: (builder: Builder) => Node;
   readonly #name: string;
   readonly #types: readonly string[];
 
-  constructor(library: Node, name: string, parameters: readonly (readonly [node: Node, type: string])[]) {
+  /** `codeFor` gives the code that defines the function. A node is set up once, but generated in each stage. */
+  constructor(codeFor: (builder: Builder) => Node, name: string, parameters: readonly Parameter[]) {
     super("vec4");
-    this.library = library;
     this.parameters = parameters.map(([node]) => node);
+    this.#codeFor = codeFor;
     this.#name = name;
     this.#types = parameters.map(([, type]) => type);
   }
 
   override generate(builder: NodeBuilder): string {
-    this.library.build(builder, "void");
+    this.#codeFor(builder).build(builder, "void");
     return `${this.#name}(${this.parameters.map((node, index) => node.build(builder, this.#types[index])).join(", ")})`;
   }
 }
@@ -51,43 +57,65 @@ export interface MapBinding {
 
 /** Our shader functions, in the language of the renderer's backend. */
 export class Library {
-  readonly #language: Language;
+  readonly #isWgsl: boolean;
   readonly #forPicture: Node;
   readonly #forFeedback: Node;
+  readonly #forVertices: Node;
 
   constructor(language: Language, feedbackScale: number) {
-    const textOf = language === "glsl" ? glslForMaps : wgslForMaps;
-    this.#language = language;
+    this.#isWgsl = language === "wgsl";
+    const textOf = this.#isWgsl ? wgslForMaps : glslForMaps;
     this.#forPicture = code(textOf(), [], language);
     this.#forFeedback = code(textOf(feedbackScale), [], language);
+    this.#forVertices = code(this.#isWgsl ? WGSL : GLSL_VERTEX, [], language);
   }
 
-  sample({ material, shaderStage }: NodeBuilder & { shaderStage?: string }, map: MapBinding, uv: Node<"vec2">): Node {
-    if (shaderStage !== "fragment")
-      failUnsupported(
-        "a virtual texture's node",
-        `in the ${shaderStage} stage`,
-        "only a fragment shader can sample it",
-      );
-    const isWgsl = this.#language === "wgsl";
-    const integer = isWgsl ? "uint" : "int";
-    return new CallNode(IS_REPORTER in material ? this.#forFeedback : this.#forPicture, "miptailMap", [
-      [map.atlas, "texture"],
-      ...(isWgsl ? [[map.atlas, "sampler"] as const] : []),
-      [map.indirection, "texture"],
-      [uint(map.layer), integer],
-      [uint(map.channels), integer],
-      [map.flipY ? vec2(uv.x, uv.y.oneMinus()) : uv, "vec2"],
+  sample(map: MapBinding, uv: Node<"vec2">): Node {
+    const codeFor = (builder: Builder): Node => {
+      if (builder.shaderStage === "fragment") return this.#codeFor(builder);
+      const need = "only a fragment shader can choose a level by itself: use node.level(lod)";
+      failUnsupported("a virtual texture's node", `in the ${builder.shaderStage} stage`, need);
+    };
+    return new CallNode(codeFor, "miptailMap", [
+      ...this.#layer(map),
+      this.#integer(map.channels),
+      fromTop(uv, map),
+    ]).toVar();
+  }
+
+  sampleLevel(map: MapBinding, uv: Node<"vec2">, lod: Node): Node {
+    return new CallNode(this.#codeFor, "miptailSampleLayerLevel", [
+      ...this.#layer(map),
+      fromTop(uv, map),
+      [lod, "float"],
     ]).toVar();
   }
 
   /** The colour of the feedback pass. It knows the samples that were taken before it. */
   report(isSolid: Node): Node<"vec4"> {
-    return new CallNode(this.#forFeedback, "miptailReport", [
+    return new CallNode(this.#codeFor, "miptailReport", [
       [screenCoordinate, "vec2"],
       [isSolid, "bool"],
     ]);
   }
+
+  readonly #codeFor = ({ material, shaderStage }: Builder): Node => {
+    if (shaderStage !== "fragment") return this.#forVertices;
+    return IS_REPORTER in material ? this.#forFeedback : this.#forPicture;
+  };
+
+  #layer({ atlas, indirection, layer }: MapBinding): Parameter[] {
+    const sampler: Parameter[] = this.#isWgsl ? [[atlas, "sampler"]] : [];
+    return [[atlas, "texture"], ...sampler, [indirection, "texture"], this.#integer(layer)];
+  }
+
+  #integer(value: number): Parameter {
+    return [uint(value), this.#isWgsl ? "uint" : "int"];
+  }
+}
+
+function fromTop(uv: Node<"vec2">, { flipY }: MapBinding): Parameter {
+  return [flipY ? vec2(uv.x, uv.y.oneMinus()) : uv, "vec2"];
 }
 
 /** Samples one map. In the feedback pass it also notes the tile that it needs. */
@@ -109,8 +137,12 @@ export class MapNode extends Node<"vec4"> {
     return new MapNode(this.#library, this.#map, vec2(uv), this.#onBuild);
   }
 
+  level(lod: Node<"float"> | number): Node {
+    return this.#library.sampleLevel(this.#map, this.uvNode, typeof lod === "number" ? float(lod) : lod);
+  }
+
   override setup(builder: NodeBuilder): Node {
     this.#onBuild?.(builder);
-    return this.#library.sample(builder, this.#map, this.uvNode);
+    return this.#library.sample(this.#map, this.uvNode);
   }
 }

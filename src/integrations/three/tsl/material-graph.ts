@@ -1,13 +1,13 @@
 // The nodes that take the place of a material's maps. They read their values from the material that is being drawn,
 // so materials with maps of the same shape share them, and three.js builds one shader for all.
-import { normalMap, uniform, uv, vec3, vec4 } from "three/tsl";
+import { Fn, If, normalMap, uniform, uv, vec3, vec4 } from "three/tsl";
 import { Color, Matrix3, type MeshStandardMaterial, type Node, type Texture, Vector2 } from "three/webgpu";
 import { channelsOf } from "../../shared/map-shaders.js";
 import type { StoredMap } from "../../shared/texture-store.js";
 import type { AtlasTextures } from "../atlas-textures.js";
 import { ownNodes } from "../material-rules.js";
-import type { Slot } from "../placeholders.js";
-import type { VirtualMaps } from "../shading.js";
+import type { PlacedMap, Slot } from "../placeholders.js";
+import { mapsPackedWith, type VirtualMaps } from "../shading.js";
 import { BindingNode, type Library, type MapBinding, MapNode } from "./map-node.js";
 
 /** A material and its maps. */
@@ -45,23 +45,41 @@ export class MaterialGraph {
   readonly subjects = new Map<object, Subject>();
   /** What each map's node of the material is set to. */
   readonly nodes = new Map<Slot, Node>();
-  readonly samples: MapNode[] = [];
+  /** In the order of the maps. */
+  readonly samples: Node<"vec4">[] = [];
 
   constructor({ material, maps }: Subject, textures: AtlasTextures, library: Library) {
-    for (const [index, binding] of [...bindingsOf(maps, textures).values()].entries()) {
-      const slot = maps.placed[index].name as Slot;
+    const bindings = bindingsOf(maps, textures);
+    for (const map of maps.placed) {
+      const [slot, binding] = [map.name as Slot, bindings.get(map.name) as MapBinding];
       const { textureIndex } = maps.stored.maps.get(slot) as StoredMap;
       const matrix = this.#follow(uniform(new Matrix3()), (own) => own[slot] && matrixOf(own[slot]));
-      const sample = new MapNode(library, binding, transformedUv(maps.placed[index].uvSet, matrix));
-      sample.onObjectUpdate((frame) => {
+      const own = new MapNode(library, binding, transformedUv(map.uvSet, matrix)).onObjectUpdate((frame) => {
         const texture = this.#subjectOf(frame.material)?.maps.stored.textures[textureIndex];
         if (texture) binding.indirection.value = textures.indirection(texture);
       });
+      const first = mapsPackedWith(slot, maps).find(({ flipY }) => flipY === map.flipY) as PlacedMap;
+      const sample =
+        first === map ? own : this.#borrow(this.samples[maps.placed.indexOf(first)], first.name as Slot, own, slot);
       const node = this.#nodeFor(slot, sample, material);
       ownNodes.add(node);
       this.nodes.set(slot, node);
       this.samples.push(sample);
     }
+  }
+
+  /** The sample of another slot with the same texels, unless the two have been moved apart. */
+  #borrow(lent: Node<"vec4">, lender: Slot, own: Node<"vec4">, slot: Slot): Node<"vec4"> {
+    const isApart = this.#follow(uniform(0), (material) => {
+      const [one, other] = [material[lender], material[slot]];
+      return one && other && Number(!matrixOf(one).equals(matrixOf(other)));
+    });
+    return Fn(() => {
+      const texel = vec4(0).toVar();
+      texel.assign(lent);
+      If(isApart.greaterThan(0), () => void texel.assign(own));
+      return texel;
+    })();
   }
 
   /** A shadow is drawn with another material. Any subject will do for it, as a cut-out has a graph of its own. */
@@ -77,7 +95,7 @@ export class MaterialGraph {
   }
 
   /** As three.js combines each map with its factor. */
-  #nodeFor(slot: Slot, sample: MapNode, { normalMapType }: MeshStandardMaterial): Node {
+  #nodeFor(slot: Slot, sample: Node<"vec4">, { normalMapType }: MeshStandardMaterial): Node {
     const color = (name: "color" | "emissive") => this.#follow(uniform(new Color()), (material) => material[name]);
     const factor = (name: "roughness" | "metalness" | "aoMapIntensity" | "emissiveIntensity") =>
       this.#follow(uniform(0), (material) => material[name]);

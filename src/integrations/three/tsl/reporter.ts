@@ -1,5 +1,5 @@
 // The copy of a material that `WebGPURenderer` draws in the feedback pass.
-import { diffuseColor, Fn, uniform, vec4 } from "three/tsl";
+import { bool, diffuseColor, Fn, uniform, vec4 } from "three/tsl";
 import type { Material, Node } from "three/webgpu";
 import { ownNodes } from "../material-rules.js";
 import { type AnyMaterial, isNode, Reporter, solidAlphaOf } from "../stand-ins.js";
@@ -32,10 +32,10 @@ export class NodeReporters {
   /** `samplesOf` gives the nodes of the material's virtual maps, and is told the reporter's own material. */
   create(original: Material, samplesOf: (copy: Material) => readonly Node[]): Reporter {
     const material = original as AnyMaterial;
-    return new Reporter(material, (copy) => {
+    return new Reporter(material, (copy, isOpaque) => {
       const inputs = LIGHTING_INPUTS.map((name) => material[name]).filter(isNode) as Node[];
       const evaluated = [...samplesOf(copy), ...inputs.filter((node) => !ownNodes.has(node))];
-      const output = this.#outputOf(evaluated, (material.fragmentNode ?? material.outputNode) as Node | null);
+      const output = this.#outputOf(evaluated, (material.fragmentNode ?? material.outputNode) as Node | null, isOpaque);
       Object.assign(copy, UNLIT, { [IS_REPORTER]: true, alphaTestNode: null, transmissionNode: null });
       copy[material.fragmentNode ? "fragmentNode" : "outputNode"] = output;
       // The key of a material that is no node material says only which nodes it has, not what they are.
@@ -45,16 +45,18 @@ export class NodeReporters {
     });
   }
 
-  #outputOf(evaluated: readonly Node[], color: Node | null | undefined): Node {
+  #outputOf(evaluated: readonly Node[], color: Node | null | undefined, isOpaque: boolean): Node {
     const owner = color ?? evaluated[0] ?? this;
-    const key = evaluated.map(({ id }) => id).join();
+    const key = `${isOpaque} ${evaluated.map(({ id }) => id)}`;
     const outputs = this.#outputs.get(owner) ?? new Map<string, Node>();
     const output =
       outputs.get(key) ??
       Fn(() => {
-        for (const node of evaluated) (node as Node<"vec4">).toVar();
+        // An assignment is always generated, where a variable that nothing reads may be left out.
+        const unused = vec4(0).toVar();
+        for (const node of evaluated) unused.assign(node as Node<"vec4">);
         const { a: alpha } = color ? vec4(color as Node<"vec4">).toVar() : diffuseColor;
-        return this.#library.report(alpha.greaterThanEqual(this.#solidAlpha));
+        return this.#library.report(isOpaque ? bool(true) : alpha.greaterThanEqual(this.#solidAlpha));
       })();
     this.#outputs.set(owner, outputs.set(key, output));
     return output;

@@ -3,7 +3,7 @@
 import * as THREE from "three";
 import * as TSL from "three/tsl";
 import { MeshBasicNodeMaterial, MeshStandardNodeMaterial } from "three/webgpu";
-import { confetti, facets, fence } from "../patterns.js";
+import { confetti, facets, fence, paint } from "../patterns.js";
 import { dressNatively, flatCamera, nativeTexture, onStage, quad } from "./stage.js";
 
 const [COLUMNS, ROWS, SQUARE_PIXELS] = [6, 4, 64];
@@ -115,6 +115,27 @@ const EXHIBITS = {
     return [caster, wall];
   },
 
+  "packed maps that are moved apart"({ dress, image }) {
+    const packed = image();
+    const material = dress(
+      new THREE.MeshStandardMaterial(),
+      { roughnessMap: packed, aoMap: packed },
+      { repeat: [0.5, 0.5] },
+    );
+    material.aoMap.offset.set(0.5, 0.5);
+    return quad(material);
+  },
+
+  "a batched mesh"({ dress, image }) {
+    const mesh = new THREE.BatchedMesh(1, 4, 6, dress(basic(), { map: image() }));
+    mesh.setMatrixAt(
+      mesh.addInstance(mesh.addGeometry(new THREE.PlaneGeometry())),
+      new THREE.Matrix4().setPosition(100.5, 0.5, 0),
+    );
+    mesh.position.x = -100;
+    return mesh;
+  },
+
   "shader code of the user's": ({ isGlsl, ...tools }) => (isGlsl ? hookedQuad(tools) : nodeQuad(tools)),
 
   "a hook set after attaching, or a node material"({ isGlsl, dress, image }) {
@@ -148,9 +169,10 @@ function hookedQuad({ dress, image }) {
 }
 
 async function nodeQuad({ nodesOf, image }) {
-  const { map, mask } = await nodesOf({ map: image(), mask: image(confetti, 64) });
+  const height = paint(128, 128, () => [200, 0, 0]);
+  const { map, mask, shift } = await nodesOf({ map: image(), mask: image(confetti, 64), shift: height });
   const material = new MeshBasicNodeMaterial();
-  material.positionNode = TSL.positionLocal.sub(TSL.vec3(100, 0, 0));
+  material.positionNode = TSL.positionLocal.sub(TSL.vec3(shift.level(2).r.mul(255).round().div(2), 0, 0));
   material.colorNode = TSL.Fn(() => map.sample(TSL.uv().yx).mul(mask.g))();
   return Object.assign(quad(material, 100), { frustumCulled: false });
 }

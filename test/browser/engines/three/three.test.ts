@@ -24,7 +24,11 @@ describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => 
     test("what real scenes have matches three.js's own textures", async () => {
       const { pictures, squares, hiddenLevel } = await run("drawGallery", kind);
       const { native, virtual } = await decode(pictures, "gallery");
-      const differences = squares.map((square) => [square.name, difference(native, virtual, square)]);
+      // Before r182, `WebGPURenderer` gives no texture a cut-out shadow.
+      const lacking = version === "oldest" && kind === "webgpu" ? "the shadow of a cut-out" : null;
+      const differences = squares
+        .filter(({ name }) => name !== lacking)
+        .map((square) => [square.name, difference(native, virtual, square)]);
       expect(differences.filter(([, amount]) => amount > 1)).toEqual([]);
       // 128 texels in tiles of 16: level 3 is one tile, which every texture loads.
       expect(hiddenLevel).toBe(3);
@@ -77,7 +81,9 @@ describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => 
       // Two materials with one source; a second texture; detached; the last material disposed; and drawn again.
       expect(lives[1].residents).toEqual([1, 2, 1, 0, 1]);
       expect(lives[1].whileAlive.Texture).toBeGreaterThan(lives[1].left.Texture);
-      expect(lives[1].left).toEqual(lives[0].left);
+      // The WebGL2 backend of `WebGPURenderer` deletes the framebuffer of no render target.
+      const kept = kind === "fallback" ? { Framebuffer: lives[0].left.Framebuffer + 1 } : {};
+      expect(lives[1].left).toEqual({ ...lives[0].left, ...kept });
       expect(lives[1].programs).toBe(lives[0].programs);
       expect(changed).toEqual([]);
       expect(difference(before, after)).toBe(0);
