@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { posix } from "node:path";
-import { ASSETS, COMMANDS, ENTRY_POINTS } from "./entry-points.js";
+import { ASSETS, COMMANDS, ENTRY_POINTS, GUEST_HEADERS } from "./entry-points.js";
 
 const subpathOf = (specifier: string): string => specifier.replace("miptail", ".");
 
@@ -15,6 +15,7 @@ function manifestFields(): object {
     },
   ]);
   const assets = Object.keys(ASSETS).map((file) => [`./${file}`, `./dist/${file}`]);
+  const headers = Object.entries(GUEST_HEADERS).map(([name, file]) => [`./${name}`, `./${file}`]);
   const types = ENTRY_POINTS.slice(1).map(({ specifier, name }) => [
     posix.normalize(subpathOf(specifier)),
     [`./dist/${name}.d.cts`],
@@ -22,7 +23,7 @@ function manifestFields(): object {
   const commands = Object.keys(COMMANDS).map((name) => [name, `dist/bin/${name}.js`]);
   return {
     typesVersions: { "*": Object.fromEntries(types) },
-    exports: Object.fromEntries([...modules, ...assets, ["./package.json", "./package.json"]]),
+    exports: Object.fromEntries([...modules, ...assets, ...headers, ["./package.json", "./package.json"]]),
     bin: commands.length > 0 ? Object.fromEntries(commands) : undefined,
   };
 }

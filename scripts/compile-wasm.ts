@@ -32,17 +32,18 @@ function addStamp(wasmFile: string): void {
   appendFileSync(wasmFile, Buffer.concat([Buffer.from([0, content.length + 1, STAMP_SECTION.length]), content]));
 }
 
-/** Compiles an entry file with the options of asconfig.json. */
-export async function compileWasm(entry: string, outFile: string): Promise<void> {
+/** Compiles an entry file with the options of asconfig.json, and `flags`. One `outFile` always takes the same flags. */
+export async function compileWasm(entry: string, outFile: string, flags: readonly string[] = []): Promise<void> {
   const inputsFile = `${outFile}.inputs.json`;
   if (isFresh(inputsFile)) return;
   // Loading the compiler takes longer than the rest of the build.
   const { default: asc } = await import("assemblyscript/asc");
   const files = [COMPILER_MANIFEST, "asconfig.json", outFile];
   mkdirSync(dirname(outFile), { recursive: true });
-  const { error, stderr } = await asc.main([entry, "--outFile", outFile], {
+  const { error, stderr } = await asc.main([entry, "--outFile", outFile, ...flags], {
     readFile(name, baseDir) {
-      const file = relative(".", resolve(baseDir, name));
+      // A guest imports `miptail/assembly` as a user's would, and here the package is this tree.
+      const file = relative(".", resolve(baseDir, name)).replace(/^node_modules[\\/]miptail[\\/]/, "");
       files.push(file);
       return existsSync(file) ? readFileSync(file, "utf8") : null;
     },
@@ -50,6 +51,11 @@ export async function compileWasm(entry: string, outFile: string): Promise<void>
   if (error) throw new Error(`${entry} does not compile:\n${stderr.toString()}`);
   addStamp(outFile);
   writeFileSync(inputsFile, JSON.stringify({ files, digest: digestOf([THIS_SCRIPT, ...files]) } satisfies Inputs));
+}
+
+/** Compiles a guest of `miptail/assembly`. Its TLB is static data, so the compiler chooses the size of its memory. */
+export async function compileGuestWasm(entry: string, outFile: string, flags: readonly string[] = []): Promise<void> {
+  await compileWasm(entry, outFile, ["--initialMemory", "0", ...flags]);
 }
 
 /** Writes a TypeScript file with the module's stamp, and a function that compiles it. */

@@ -11,6 +11,7 @@ export interface EntryPoint {
 
 export const ENTRY_POINTS: readonly EntryPoint[] = [
   { specifier: "miptail", name: "index", folder: "." },
+  { specifier: "miptail/emulator", name: "emulator", folder: "emulator" },
   { specifier: "miptail/streaming", name: "streaming", folder: "streaming" },
   { specifier: "miptail/webgpu", name: "webgpu", folder: "gpu/webgpu" },
   { specifier: "miptail/webgl2", name: "webgl2", folder: "gpu/webgl2" },
@@ -21,6 +22,12 @@ export const ENTRY_POINTS: readonly EntryPoint[] = [
 export const ASSETS: Readonly<Record<string, string>> = {
   "core.wasm": "build/core.wasm",
   "streaming.wasm": "build/streaming.wasm",
+};
+
+/** The sources that users compile into their wasm guests, by their name below `miptail/`. They ship as they are. */
+export const GUEST_HEADERS: Readonly<Record<string, string>> = {
+  assembly: "assembly.ts",
+  "miptail.h": "include/miptail.h",
 };
 
 /** The commands that the package installs, and the source file of each, which starts with a `#!` line. */

@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import ts from "typescript";
 import { beforeAll, describe, expect, inject, test } from "vitest";
-import { ASSETS, ENTRY_POINTS } from "../../scripts/entry-points.js";
+import { ASSETS, ENTRY_POINTS, GUEST_HEADERS } from "../../scripts/entry-points.js";
 import { PAGES, samplesOf, typeErrorsOf } from "../docs/samples.js";
 import { createProject, run, scratchFolder, writeFiles } from "./project.js";
 
@@ -22,9 +22,9 @@ test("publint finds nothing", async () => {
 });
 
 test("attw finds nothing", async () => {
-  expect(await tool("attw", inject("tarball"), "--exclude-entrypoints", ...Object.keys(ASSETS))).toContain(
-    "No problems found",
-  );
+  expect(
+    await tool("attw", inject("tarball"), "--exclude-entrypoints", ...Object.keys({ ...ASSETS, ...GUEST_HEADERS })),
+  ).toContain("No problems found");
 });
 
 test("the manual's samples type-check against the installed declarations", () => {

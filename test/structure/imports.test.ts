@@ -10,6 +10,13 @@ const LAYERS = [
   "integrations/shared/",
   "gpu/",
   "streaming/",
+  "emulator/index.ts",
+  "emulator/api/",
+  "emulator/saved/",
+  "emulator/space/",
+  "emulator/tlb/",
+  "emulator/ram/",
+  "emulator/",
   "index.ts",
   "device/api/",
   "device/saved-state/",
@@ -34,6 +41,11 @@ function isPeer(file, path, text) {
   return Object.entries(PEERS).some(mayImport);
 }
 
+/** The emulator's layer stands beside those of textures: neither imports the other. */
+function crossesOver(file, target) {
+  return target.startsWith("src/emulator/") && !file.startsWith("src/emulator/");
+}
+
 function depthOf(file) {
   return LAYERS.findIndex((layer) => file.replace(/\.js$/, ".ts").startsWith(`src/${layer}`));
 }
@@ -44,7 +56,10 @@ function wrongImports(file, text) {
     .preProcessFile(text)
     .importedFiles.map(({ fileName }) => fileName)
     .filter((path) => !isPeer(file, path, text))
-    .filter((path) => !path.startsWith(".") || depthOf(posix.join(posix.dirname(file), path)) < depthOf(file))
+    .filter((path) => {
+      const target = posix.join(posix.dirname(file), path);
+      return !path.startsWith(".") || depthOf(target) < depthOf(file) || crossesOver(file, target);
+    })
     .map((path) => `${file} imports ${path}`);
 }
 
@@ -89,6 +104,16 @@ test.each([
   ["integrations/three/a.ts", 'import { Node } from "three/webgpu";', 1],
   ["integrations/three/tsl/a.ts", 'import { Node } from "three/webgpu";', 0],
   ["integrations/shared/a.ts", 'import type { Mesh } from "three";', 1],
+])("in %s, %s has %i wrong imports", (file, text, count) => {
+  expect(wrongImports(`src/${file}`, text)).toHaveLength(count);
+});
+
+test.each([
+  ["emulator/space/a.ts", 'import { a } from "../ram/ram.js";', 0],
+  ["emulator/ram/a.ts", 'import { a } from "../space/space.js";', 1],
+  ["emulator/api/a.ts", 'import { a } from "../../streaming/index.js";', 1],
+  ["streaming/a.ts", 'import { a } from "../emulator/index.js";', 1],
+  ["device/api/a.ts", 'import { a } from "../../emulator/index.js";', 1],
 ])("in %s, %s has %i wrong imports", (file, text, count) => {
   expect(wrongImports(`src/${file}`, text)).toHaveLength(count);
 });
