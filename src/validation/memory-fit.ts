@@ -13,6 +13,11 @@ export function fitsNoResource({ memoryTypes, memoryHeaps }: DeviceConfig, memor
   return (propertyFlags & vk.VK_MEMORY_PROPERTY_PROTECTED_BIT) + (memoryHeaps[heapIndex].flags & TILE_MEMORY_HEAP) > 0;
 }
 
+/** Whether some sparse resource may not be bound to the memory, for a reason that the engines do not know. */
+export function isRestricted(config: DeviceConfig, { memoryTypeIndex, exportTypes }: MemoryTraits): boolean {
+  return exportTypes !== 0 || fitsNoResource(config, memoryTypeIndex);
+}
+
 export function isLazyType({ memoryTypes }: DeviceConfig, memoryTypeIndex: number): boolean {
   return (memoryTypes[memoryTypeIndex].propertyFlags & vk.VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT) !== 0;
 }
@@ -25,12 +30,40 @@ export function memoryTypeBits(config: DeviceConfig, isTransient: boolean): numb
   }, 0);
 }
 
-export function failMemoryType(vuid: RuleId, path: string, memoryTypeIndex: number): never {
-  fail(vuid, path, new Described(`of memory type ${memoryTypeIndex}`), "the resource's memoryTypeBits lack that type");
+export interface FitIds {
+  readonly memoryType: RuleId;
+  readonly exported: RuleId;
 }
 
-export function checkExportTypes(vuid: RuleId, path: string, exportTypes: number, handleTypes: number): void {
-  if (exportTypes === 0 || exportTypes & handleTypes) return;
+export const RANGE_FIT_IDS: FitIds = {
+  memoryType: "VUID-VkSparseMemoryBind-memory-01096",
+  exported: "VUID-VkSparseMemoryBind-memory-02730",
+};
+
+export const REGION_FIT_IDS: FitIds = {
+  memoryType: "VUID-VkSparseImageMemoryBind-memory-01105",
+  exported: "VUID-VkSparseImageMemoryBind-memory-02732",
+};
+
+/** Whether a resource that was created with these `handleTypes` may be bound to the memory. */
+export function fits(config: DeviceConfig, memory: MemoryTraits, handleTypes: number): boolean {
+  const { memoryTypeIndex, exportTypes } = memory;
+  return !fitsNoResource(config, memoryTypeIndex) && (exportTypes === 0 || (exportTypes & handleTypes) !== 0);
+}
+
+/** Says why `fits` is false. */
+export function failFit(
+  config: DeviceConfig,
+  memory: MemoryTraits,
+  handleTypes: number,
+  path: string,
+  ids: FitIds,
+): never {
+  const { memoryTypeIndex, exportTypes } = memory;
+  if (fitsNoResource(config, memoryTypeIndex)) {
+    const value = new Described(`of memory type ${memoryTypeIndex}`);
+    fail(ids.memoryType, path, value, "the resource's memoryTypeBits lack that type");
+  }
   const need = `the resource was created with handleTypes ${hex(handleTypes).text}, which has none of those bits`;
-  fail(vuid, path, new Described(`exported as ${hex(exportTypes).text}`), need);
+  fail(ids.exported, path, new Described(`exported as ${hex(exportTypes).text}`), need);
 }

@@ -6,10 +6,10 @@ import { readUint32 } from "./arguments.js";
 import { ANY_SPARSE } from "./buffer-info.js";
 import type { DeviceConfig } from "./device-config.js";
 import { Described, fail, hex, type RuleId } from "./errors.js";
-import { checkExportTypes, failMemoryType, fitsNoResource, type MemoryTraits } from "./memory-fit.js";
+import { type FitIds, failFit, fits, type MemoryTraits } from "./memory-fit.js";
 import { StructReader } from "./struct-reader.js";
 
-export interface WholeBindIds {
+export interface WholeBindIds extends FitIds {
   readonly resource: readonly [invalid: RuleId, foreign: RuleId];
   readonly memory: readonly [invalid: RuleId, foreign: RuleId];
   readonly bound: RuleId;
@@ -17,10 +17,8 @@ export interface WholeBindIds {
   readonly offset: RuleId;
   readonly alignment: RuleId;
   readonly size: RuleId;
-  readonly memoryType: RuleId;
   readonly dedicated: RuleId;
   readonly dedicatedToOtherKind: RuleId;
-  readonly exported: RuleId;
 }
 
 export const BIND_BUFFER_IDS: WholeBindIds = {
@@ -300,11 +298,10 @@ function checkMemoryFits(
   config: DeviceConfig,
   ids: WholeBindIds,
   target: WholeBindTarget,
-  { memoryTypeIndex, dedicatedTo, exportTypes }: WholeBindMemory,
+  memory: WholeBindMemory,
 ): void {
+  const { dedicatedTo } = memory;
   const path = info.pathOf("memory");
-  // A lazily allocated type is not refused, although `memoryTypeBits` may lack it: programs rely on that.
-  if (fitsNoResource(config, memoryTypeIndex)) failMemoryType(ids.memoryType, path, memoryTypeIndex);
   if (dedicatedTo && dedicatedTo.handle !== target.handle) {
     const vuid = dedicatedTo.kind === target.kind ? ids.dedicated : ids.dedicatedToOtherKind;
     fail(
@@ -314,7 +311,8 @@ function checkMemoryFits(
       "nothing else can be bound to it",
     );
   }
-  checkExportTypes(ids.exported, path, exportTypes, target.handleTypes);
+  // A lazily allocated type is not refused, although `memoryTypeBits` may lack it: programs rely on that.
+  if (!fits(config, memory, target.handleTypes)) failFit(config, memory, target.handleTypes, path, ids);
 }
 
 export function readWholeBind(

@@ -10,6 +10,9 @@ import { buildDevice, HANDLES, stateWith } from "./listing-2.js";
 
 const FIXTURE = readFileSync(new URL("version-2.bin", import.meta.url));
 
+/** The buffer's one block is the first of its own memory. The images have no runs. */
+const BOUND_BUFFER = [[1, 0, 2, 0, 0, 0], 0, 0, 0];
+
 // biome-ignore format: a table
 const INCONSISTENT = [
   ["a limit past 64 bits", { maxMemoryAllocationSize: 2n ** 64n }, "below 2^64"],
@@ -19,6 +22,7 @@ const INCONSISTENT = [
   ["memory dedicated to no kind", { dedicated: [2, 0, [1, 3, 1], PAGE, 0, 1, 0, 0, 0, 0] }, "dedicated"],
   ["memory dedicated to the wrong kind", { dedicated: [2, 0, [1, 2, 1], PAGE, 0, 1, 0, 0, 0, 0] }, "dedicated"],
   ["memory dedicated to a newer image", { dedicated: [2, 0, [1, 2, 3], PAGE, 0, 1, 0, 0, 0, 0] }, "dedicated"],
+  ["a buffer on protected memory", { types: [1, [0x21, 0]], tables: BOUND_BUFFER }, "type that resources can use"],
   ["a batch of binds on a transfer queue", { submitHead: [0, 0, 0, 0, 0] }, "queue that can bind"],
   ["a submit that binds", { submitBinds: [0, [1, [4, 1, [0, PAGE, 0, 0]]], 0, 0] }, "submit binds nothing"],
 ];
@@ -54,6 +58,12 @@ describeEngines("the version 2 file", (makeDevice, engine) => {
     const other = device.createBuffer({ size: PAGE });
     expectViolation(() => device.bindBufferMemory(other, dedicated), "VUID-vkBindBufferMemory-memory-01508");
     device.bindBufferMemory(buffer, dedicated);
+  });
+
+  it("is as the docs say once that buffer is bound", () => {
+    const { device, buffer, dedicated } = open();
+    device.bindBufferMemory(buffer, dedicated);
+    expect(hexOf(vk.saveState(device))).toBe(hexOf(stateWith({ tables: BOUND_BUFFER })));
   });
 
   it("has a submit that waits, and a batch of binds that waits for it", () => {

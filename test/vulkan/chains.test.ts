@@ -2,6 +2,7 @@
 import * as vk from "miptail";
 import { expect, it } from "vitest";
 import { describeEngines, expectViolation } from "../support/engines.js";
+import { bindRanges } from "../support/resources.js";
 import { BLOCK, importInfo, maskInfo, RGBA8, World } from "../validation/world.js";
 
 const IMAGE = { format: RGBA8, extent: { width: 4, height: 4 } };
@@ -94,6 +95,22 @@ describeEngines("chains", (makeDevice) => {
       () => device.copyBuffer(onlyInItsOwn, destination, [{ size: 4 }]),
       "VUID-vkCmdCopyBuffer-srcBuffer-00118",
     );
+  });
+
+  it("keep exported memory from other resources for as long as any is left, in a restored device too", () => {
+    const w = new World(makeDevice);
+    const pNext = { sType: vk.VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, handleTypes: 1 };
+    const [freed, kept] = [0, 1].map(() => w.device.allocateMemory({ allocationSize: BLOCK, pNext }));
+    for (const memory of [freed, w.hostMemory]) w.device.freeMemory(memory);
+    const handles = [w.buffer, kept, w.memory].map(({ handle }) => handle);
+    for (const device of [w.device, vk.restoreDevice(vk.saveState(w.device), { engine: w.device.engine })]) {
+      const [buffer, exported, plain] = handles.map((handle) => device.fromHandle(handle));
+      const bind = (memory) => () => bindRanges(device, buffer, [{ size: BLOCK, memory }]);
+      expectViolation(bind(exported), "VUID-VkSparseMemoryBind-memory-02730");
+      bind(plain)();
+      expect(buffer.translate(0)).toBe(plain.physicalAddress());
+      bind(null)();
+    }
   });
 
   it("report the status of each bind, once all have been made", () => {

@@ -117,6 +117,7 @@ export function createDeviceState(config: DeviceConfig, hostOptions: StructReade
     objects: new Map(),
     resources: new Map(),
     allocations: new Map(),
+    restrictedCount: 0,
     addressSpace: new AddressSpace(),
     heapBlocks: config.memoryHeaps.map(() => new Array<number>(config.physicalDeviceCount).fill(0)),
     queues: [],

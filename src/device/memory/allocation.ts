@@ -9,7 +9,7 @@ import {
   readAllocateInfo,
 } from "../../validation/allocate-info.js";
 import { outOfDeviceMemory, outOfTableMemory } from "../../validation/errors.js";
-import { isLazyType } from "../../validation/memory-fit.js";
+import { isLazyType, isRestricted } from "../../validation/memory-fit.js";
 import type { StructReader } from "../../validation/struct-reader.js";
 import { overwrite } from "../resource/changes.js";
 import { tablesOf } from "../resource/runs.js";
@@ -119,6 +119,7 @@ export function allocateMemory(
   }
   for (const deviceIndex of devices) device.heapBlocks[heapIndex][deviceIndex] += blockCount;
   device.allocations.set(record, memory);
+  if (isRestricted(config, memory)) device.restrictedCount++;
   return memory;
 }
 
@@ -138,6 +139,7 @@ export function freeMemory(memory: MemoryState): void {
   const { heapIndex, devices, blockCount } = chargeOf(device, memory);
   for (const deviceIndex of devices) device.heapBlocks[heapIndex][deviceIndex] -= blockCount;
   device.allocations.delete(memory.record);
+  if (isRestricted(device.config, memory)) device.restrictedCount--;
   device.engine.release(memory.record, SizeClass.Record);
   unregister(memory);
 }

@@ -25,7 +25,7 @@ type Violations = Forecast["violations"];
 
 /** Whether a batch without semaphores can go straight to the engine. */
 function isClear({ pending, device }: QueueState): boolean {
-  return pending.length === 0 && device.config.enabledFeatures.sparseResidencyAliased;
+  return pending.length === 0 && device.restrictedCount === 0 && device.config.enabledFeatures.sparseResidencyAliased;
 }
 
 /** The recording of a call that is just `[{ batch }]`. This allocates nothing. */

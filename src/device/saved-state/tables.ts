@@ -6,6 +6,7 @@ import type { BlockRange } from "../../engine/span-list.js";
 import { leafOf } from "../../engine/table-reader.js";
 import { SPARSE_BINDING } from "../../validation/buffer-info.js";
 import { outOfTableMemory } from "../../validation/errors.js";
+import { fitsNoResource } from "../../validation/memory-fit.js";
 import { VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT } from "../../vulkan/constants.js";
 import { forEachRun, tablesOf } from "../resource/runs.js";
 import { changeTags, forEachTagRun } from "../resource/tags.js";
@@ -92,6 +93,10 @@ function readTable(reader: ByteReader, resource: ResourceState, deviceIndex: num
       !memory ||
         (memory.instances.has(instance) && (memoryBlock + length) * resource.blockBytes <= memory.allocationSize),
       "a run must lie inside an instance of its memory",
+    );
+    reader.require(
+      !memory || !fitsNoResource(resource.device.config, memory.memoryTypeIndex),
+      "a run must have memory of a type that resources can use",
     );
     const run = { resource, deviceIndex, firstBlock, endBlock, memory, instance, memoryBlock };
     visitor.run(run);

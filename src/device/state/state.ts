@@ -35,6 +35,8 @@ export interface DeviceState {
   /** Live resources and allocations by the address of their record in the engine. */
   readonly resources: Map<number, ResourceState>;
   readonly allocations: Map<number, MemoryState>;
+  /** How many of the allocations are `isRestricted`. While there is one, the facade looks at every sparse bind. */
+  restrictedCount: number;
   readonly addressSpace: AddressSpace<MemoryInstance>;
   /** Blocks charged, by heap and device. */
   readonly heapBlocks: number[][];

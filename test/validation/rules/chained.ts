@@ -1,7 +1,7 @@
 // The rules of chained structs, and what is refused as not supported. The numbers are those of the Vulkan registry.
 import * as vk from "miptail";
 import { BLOCK, RGBA8 } from "../world.js";
-import { bits, objectRules, rule } from "./rule.js";
+import { bits, ODD_TYPES, objectRules, rule } from "./rule.js";
 
 const IMAGE = { format: RGBA8, extent: { width: 64, height: 64 } };
 const createBuffer = (w, info) => [w.device, "createBuffer", { size: BLOCK, ...info }];
@@ -51,12 +51,6 @@ const CREATION_RULES = [
     ];
   }),
 ];
-
-/** Types 1 and 2 are protected memory and tile memory, and type 3 is lazily allocated. */
-const ODD_TYPES = {
-  memoryHeaps: [{ size: 2 ** 30 }, { size: 2 ** 30, flags: 0x8 }],
-  memoryTypes: [{}, { propertyFlags: 0x21 }, { heapIndex: 1 }, { propertyFlags: 0x11 }],
-};
 
 function wholeBindRules([Kind, owner, typeEnd, [dedicated, otherKind, exported]]) {
   const [kind, other] = Kind === "Buffer" ? ["buffer", "image"] : ["image", "buffer"];

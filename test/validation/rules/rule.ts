@@ -13,6 +13,12 @@ export const bits = (bad, good) => [bad, good, `0x${bad.toString(16)}`];
 
 export const GROUP = { physicalDeviceCount: 2 };
 
+/** Types 1 and 2 are protected memory and tile memory, and type 3 is lazily allocated. */
+export const ODD_TYPES = {
+  memoryHeaps: [{ size: 2 ** 30 }, { size: 2 ** 30, flags: 0x8 }],
+  memoryTypes: [{}, { propertyFlags: 0x21 }, { heapIndex: 1 }, { propertyFlags: 0x11 }],
+};
+
 /** The options for a rule whose value is whether a feature is on. */
 export const feature = (name) => (isOn) => ({ enabledFeatures: { [name]: isOn } });
 

@@ -1,7 +1,7 @@
 // The rules on single sparse binds. Each is broken in both forms, by the last bind of a call whose others are valid.
 import * as vk from "miptail";
-import { BLOCK } from "../world.js";
-import { bits, feature, GROUP, rule } from "./rule.js";
+import { BLOCK, RESIDENCY, RGBA8 } from "../world.js";
+import { bits, feature, GROUP, ODD_TYPES, rule } from "./rule.js";
 
 const INFOS = { buffer: "pBufferBinds", opaque: "pImageOpaqueBinds", region: "pImageBinds" };
 const DEFAULT_TARGETS = { buffer: "buffer", opaque: "image", region: "image" };
@@ -118,8 +118,32 @@ const unusableRules = (kind, vuid, member, name) =>
     [(w) => w.foreign(name), "of another device"],
   ].map(([bad, shown]) => both(kind, vuid, member, [bad, (w) => w[name], shown], (pick, w) => ({ [member]: pick(w) })));
 
+/** The engines know nothing of these rules on memory. */
+function restrictedMemoryRules(kind, typeId, exportId) {
+  const allocate = (w, info) => w.device.allocateMemory({ allocationSize: BLOCK, ...info });
+  const ofType = (memoryTypeIndex, w) => ({ memory: allocate(w, { memoryTypeIndex }) });
+  const exportedTo = (handleTypes, w) => ({
+    memory: allocate(w, { pNext: { sType: 1000072002, handleTypes: 3 } }),
+    target:
+      kind === "buffer"
+        ? w.device.createBuffer({ flags: RESIDENCY, size: BLOCK, pNext: { sType: 1000072000, handleTypes } })
+        : w.device.createImage({
+            flags: RESIDENCY,
+            format: RGBA8,
+            extent: TILE,
+            pNext: { sType: 1000072001, handleTypes },
+          }),
+  });
+  return [
+    [1, 2].flatMap((type) => both(kind, typeId, "memory", [type, 0, `of memory type ${type}`], ofType, ODD_TYPES)),
+    [0, 4].flatMap((types) => both(kind, exportId, "memory", [types, 6, "exported as 0x3"], exportedTo)),
+  ];
+}
+
 // biome-ignore format: a table
 export const SPARSE_BIND_RULES = [
+  ["buffer", "opaque"].map((kind) => restrictedMemoryRules(kind, "VUID-VkSparseMemoryBind-memory-01096", "VUID-VkSparseMemoryBind-memory-02730")),
+  restrictedMemoryRules("region", ...imageBindIds("memory-01105", "memory-02732")),
   rangeRules("buffer", 8, "VUID-VkSparseMemoryBind-resourceOffset-09491", "VUID-VkSparseMemoryBind-resourceOffset-09491"),
   rangeRules("opaque", 28, "VUID-VkSparseMemoryBind-resourceOffset-09492", "MIPTAIL-opaque-bind-size"),
   axisRules("x", "width", 32, 70, imageBindIds("offset-01107", "extent-09388", "extent-01108")),
