@@ -61,6 +61,8 @@ async function bundleCommands(): Promise<void> {
 
 await compileWasm("assembly/index.ts", "build/core.wasm");
 embedWasm("build/core.wasm", "compileCore", "src/engine/wasm/core.generated.ts");
+await compileWasm("assembly/checksum/index.ts", "build/checksum.wasm");
+embedWasm("build/checksum.wasm", "compileChecksum", "src/device/saved-state/checksum.generated.ts");
 await compileWasm("assembly/streaming/index.ts", "build/streaming.wasm");
 embedWasm("build/streaming.wasm", "compileKernels", "src/streaming/kernels.generated.ts");
 

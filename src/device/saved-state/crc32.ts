@@ -1,6 +1,28 @@
-// The CRC-32 of zlib and PNG, eight bytes at a time.
+// The CRC-32 of zlib and PNG. Tables take eight bytes at a time; where wasm runs, it first shortens a long message.
+import { compileChecksum } from "./checksum.generated.js";
+import { Fold } from "./checksum-layout.js";
+
+/** Below this, the tables are done before the wasm has started. */
+const LEAST_FOLDED_BYTES = 262144;
+
+/** What `assembly/checksum/index.ts` exports. */
+interface Folder {
+  readonly memory: WebAssembly.Memory;
+  divide(byteCount: number): void;
+  finish(): void;
+}
 
 let tables: Int32Array | undefined;
+/** Null where wasm or SIMD is missing or forbidden. */
+let folder: Folder | null | undefined;
+
+function startFolder(): Folder | null {
+  try {
+    return new WebAssembly.Instance(compileChecksum()).exports as unknown as Folder;
+  } catch {
+    return null;
+  }
+}
 
 /** Entry `256 * n + byte` is the remainder of that byte followed by n zero bytes. */
 function makeTables(): Int32Array {
@@ -15,11 +37,13 @@ function makeTables(): Int32Array {
   return made;
 }
 
-/** Of the bytes before `end`. */
-export function crc32(view: DataView, end: number): number {
+/** The CRC's register after these bytes. */
+function advance(register: number, bytes: Uint8Array): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = bytes.length;
   tables ??= makeTables();
   const table = tables;
-  let crc = -1;
+  let crc = register;
   let at = 0;
   for (; at + 8 <= end; at += 8) {
     const low = crc ^ view.getInt32(at, true);
@@ -35,5 +59,26 @@ export function crc32(view: DataView, end: number): number {
       table[high >>> 24];
   }
   for (; at < end; at++) crc = (crc >>> 8) ^ table[(crc ^ view.getUint8(at)) & 0xff];
-  return ~crc >>> 0;
+  return crc;
+}
+
+/** The CRC's register after a whole number of vectors. */
+function fold({ memory, divide, finish }: Folder, bytes: Uint8Array): number {
+  const heap = new Uint8Array(memory.buffer);
+  // The register starts as all ones. From the start of the history, they reach the message's first four bytes alone.
+  heap.fill(0, 0, Fold.HistoryBytes).fill(0xff, 0, 4);
+  for (let at = 0; at < bytes.length; at += Fold.ChunkBytes) {
+    const chunk = bytes.subarray(at, at + Fold.ChunkBytes);
+    heap.set(chunk, Fold.Chunk);
+    divide(chunk.length);
+  }
+  finish();
+  return advance(0, heap.subarray(0, Fold.HistoryBytes));
+}
+
+export function crc32(bytes: Uint8Array): number {
+  if (bytes.length >= LEAST_FOLDED_BYTES && folder === undefined) folder = startFolder();
+  if (bytes.length < LEAST_FOLDED_BYTES || !folder) return ~advance(-1, bytes) >>> 0;
+  const foldedBytes = bytes.length - (bytes.length % Fold.VectorBytes);
+  return ~advance(fold(folder, bytes.subarray(0, foldedBytes)), bytes.subarray(foldedBytes)) >>> 0;
 }

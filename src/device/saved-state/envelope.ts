@@ -34,7 +34,7 @@ export function seal(version: number, writeBody: (writer: ByteWriter) => void, {
   for (let at = 0; at < magic.length; at++) bytes[at] = magic.charCodeAt(at);
   view.setUint32(Envelope.VersionAt, version, true);
   view.setUint32(Envelope.LengthAt, bytes.length, true);
-  view.setUint32(checksumAt, crc32(view, checksumAt), true);
+  view.setUint32(checksumAt, crc32(bytes.subarray(0, checksumAt)), true);
   return bytes;
 }
 
@@ -57,7 +57,7 @@ export function unseal(bytes: Uint8Array, format = DEVICE_FORMAT): [body: ByteRe
   if (bytes.length < length) failTruncated(`its header says ${length}`);
   if (bytes.length > length) failAltered(`it has ${bytes.length} bytes`, `its header says ${length}`);
   const checksumAt = length - Envelope.ChecksumBytes;
-  const [actual, saved] = [crc32(view, checksumAt), view.getUint32(checksumAt, true)];
+  const [actual, saved] = [crc32(bytes.subarray(0, checksumAt)), view.getUint32(checksumAt, true)];
   if (actual !== saved) failAltered(`its checksum is ${hex(actual).text}`, `it was saved with ${hex(saved).text}`);
   const version = view.getUint32(Envelope.VersionAt, true);
   if (version < 1 || version > newestVersion) {
