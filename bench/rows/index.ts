@@ -1,6 +1,7 @@
 import type { Row } from "../row.js";
 import { HUGE_LOOKUP_ROWS, TRACE_ROW } from "./address-space.js";
 import { BIND_ROWS } from "./binds.js";
+import { DATA_ROWS } from "./data.js";
 import { GARBAGE_ROWS } from "./garbage.js";
 import { LOOKUP_ROWS } from "./lookups.js";
 import { MANY_TEXTURES_ROWS } from "./many-textures.js";
@@ -17,6 +18,7 @@ export const ROWS: readonly Row[] = [
   ...STREAMING_ROWS,
   ...MANY_TEXTURES_ROWS,
   ...HUGE_LOOKUP_ROWS,
+  ...DATA_ROWS,
   ...SCALING_ROWS,
   ...START_UP_ROWS,
   ...GARBAGE_ROWS,

@@ -126,7 +126,7 @@ export class Device extends DeviceQueries {
     destroyObject(this.#state, "memory", memory);
   }
 
-  /** A live view of host-visible memory, of at most 2 GiB. Do not use it after `unmapMemory`. */
+  /** A live view of host-visible memory, of at most 2 GiB. Do not use it after `unmapMemory`, which may detach it. */
   mapMemory(memory: DeviceMemory, offset: VkDeviceSize = 0, size: VkDeviceSize = VK_WHOLE_SIZE): Uint8Array {
     return mutate(this.#state, (device) =>
       mapMemory(

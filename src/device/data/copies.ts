@@ -56,7 +56,7 @@ export function copyBuffer(device: DeviceState, args: CopyArguments): void {
   });
 }
 
-/** `ids` also says in which direction. */
+/** In either direction: `ids` says which argument is the image. */
 export function copyBufferAndImage(device: DeviceState, args: CopyArguments, ids: ImageCopyIds): void {
   copy(device, args, ids, (region, source, destination) => {
     const [image, buffer, [path]] = source.image
@@ -73,7 +73,7 @@ export function copyImage(device: DeviceState, args: CopyArguments): void {
   copy(device, args, COPY_IMAGE_IDS, (region, source, destination) => {
     const [from, to] = [source, destination].map(({ image }) => (image as ImageState).info);
     return readImageCopy(region, from, to).map(([fromBox, toBox]) => {
-      // Each is a move between the image and rows that are not used.
+      // `imageMove` pairs an image with rows of a buffer. Only the image's side of each pair is used.
       const [read, written] = [
         imageMove(source, fromBox, [0, 0, 0], true),
         imageMove(destination, toBox, [0, 0, 0], false),

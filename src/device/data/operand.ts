@@ -1,4 +1,4 @@
-// One resource as one device accesses it, and the reasons why it may not.
+// An operand is a resource that one device of the group reads or writes. These are the checks on it.
 import { Skip } from "../../engine/engine.js";
 import { Entry } from "../../engine/layout.js";
 import { entryOf } from "../../engine/table-reader.js";
@@ -51,7 +51,7 @@ export function openOperand(
   const operand = { resource, table, deviceIndex, access, path };
   const { flags, blockCount, device, heap } = resource;
   const metadata = resource.image?.layout.metadata;
-  // With residency only the metadata has to be bound, and it ends the image.
+  // With SPARSE_RESIDENCY only the metadata must be bound, which is the last blocks of an image.
   let block = flags & SPARSE_RESIDENCY ? (metadata?.firstBlock ?? blockCount) : resource.isBound ? blockCount : 0;
   while (block < blockCount) {
     block = device.engine.findResidency(table, block, blockCount, Skip.Resident);
@@ -87,7 +87,7 @@ export function hasPeerAccess({ memory, deviceIndex: remote }: MemoryInstance, l
   return (peerFeatures[memoryTypes[memory.memoryTypeIndex].heapIndex][local][remote] & access) !== 0;
 }
 
-/** For a block that is touched and is no hole. A null instance means that it dangles. */
+/** Checks a bound block that an access touches. A null instance means that its memory was freed. */
 export function checkBlock(operand: Operand, block: number, instance: MemoryInstance | null): void {
   if (!instance) failFreed(operand, block);
   const { deviceIndex, access } = operand;

@@ -5,10 +5,15 @@ import { texelOffset } from "../resource/texel-address.js";
 import { findPlane, type PlaneLayout } from "../state/image-layout.js";
 import type { ImageState, ResourceState } from "../state/state.js";
 
-/** `x` counts the bytes that move in a row, `y` rows, and `z` slices or layers. Offsets rise along each axis. */
+/**
+ * `x` counts the bytes that move in a row, `y` rows, and `z` slices or layers. Offsets rise along each axis.
+ * Of every `strideBytes` in a row, the first `laneBytes` move: one aspect of interleaved depth and stencil is such a lane.
+ */
 export interface Placement {
+  readonly laneBytes: number;
+  readonly strideBytes: number;
   offsetAt(x: number, y: number, z: number): number;
-  /** How many bytes lie side by side from `x`. */
+  /** How many of the bytes that move, from `x` on, follow one another at that stride. */
   runAt(x: number): number;
 }
 
@@ -18,12 +23,13 @@ export interface Move {
   readonly places: readonly Placement[];
 }
 
-/** Of every `strideBytes` in a row, the first `laneBytes` move. */
 export function linearPlacement([offset, rowPitch, slicePitch]: Pitches, laneBytes = 1, strideBytes = 1): Placement {
   return {
+    laneBytes,
+    strideBytes,
     offsetAt: (x, y, z) =>
       offset + z * slicePitch + y * rowPitch + x + Math.floor(x / laneBytes) * (strideBytes - laneBytes),
-    runAt: (x) => (laneBytes < strideBytes ? laneBytes - (x % laneBytes) : Number.POSITIVE_INFINITY),
+    runAt: () => Number.POSITIVE_INFINITY,
   };
 }
 
@@ -32,7 +38,7 @@ export function imageMove(resource: ResourceState, box: ImageBox, pitches: Pitch
   const { aspectMask, mipLevel, arrayLayer, offset, counts, packedBytes } = box;
   const { elementWidth, elementHeight, depthBytes } = layout.format;
   const plane = findPlane(layout, aspectMask) as PlaneLayout;
-  // One of two interleaved aspects is a lane of each sample: depth first, then the byte of stencil.
+  // An interleaved sample holds its depth first, and then its byte of stencil.
   const isLane = aspectMask !== plane.aspectMask;
   const depthLaneBytes = Math.min(depthBytes, plane.elementBytes - 1);
   const isStencilLane = isLane && aspectMask === VK_IMAGE_ASPECT_STENCIL_BIT;
@@ -40,10 +46,11 @@ export function imageMove(resource: ResourceState, box: ImageBox, pitches: Pitch
   const texelBytes = laneBytes * info.samples;
   const blockRowBytes =
     mipLevel < plane.tailFirstLevel ? (plane.granularity.width / elementWidth) * texelBytes : Number.POSITIVE_INFINITY;
-  const runBytes = isLane ? laneBytes : blockRowBytes;
   const inTexel = linearPlacement([isStencilLane ? depthLaneBytes : 0, 0, 0], laneBytes, plane.elementBytes);
   const is3D = info.imageType === VK_IMAGE_TYPE_3D;
   const inImage: Placement = {
+    laneBytes,
+    strideBytes: plane.elementBytes,
     offsetAt: (x, y, z) =>
       texelOffset(
         layout,
@@ -55,7 +62,7 @@ export function imageMove(resource: ResourceState, box: ImageBox, pitches: Pitch
         offset[1] + y * elementHeight,
         is3D ? offset[2] + z : 0,
       ) + inTexel.offsetAt(x % texelBytes, 0, 0),
-    runAt: (x) => runBytes - ((x + (offset[0] / elementWidth) * texelBytes) % runBytes),
+    runAt: (x) => blockRowBytes - ((x + (offset[0] / elementWidth) * texelBytes) % blockRowBytes),
   };
   const inRows = linearPlacement(pitches, laneBytes, packedBytes);
   return {

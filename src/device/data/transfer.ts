@@ -4,6 +4,7 @@ import { entryOf } from "../../engine/table-reader.js";
 import { entryAt } from "../resource/lookups.js";
 import { allocateBytes, pageBytesOf } from "../state/contents.js";
 import type { MemoryInstance } from "../state/state.js";
+import { bytesWithin, copyLanes, fillLanes, hasGaps, spanOf } from "./lanes.js";
 import { checkBlock, hasPeerAccess, holeByteOf, type Operand } from "./operand.js";
 import type { Move, Placement } from "./placement.js";
 
@@ -14,17 +15,18 @@ const MOST_BLOCKS_WALKED = 64;
 
 type Side = Operand | { readonly resource?: undefined; readonly bytes: Uint8Array };
 
-/** Bytes for the destination, or the value that they all have. */
-type Piece = [offset: number, count: number, value: Uint8Array | number];
+/** `count` bytes of a move, which go to `offset` in the destination. `value` is their source, or the byte that they all are. */
+type Piece = [offset: number, count: number, value: Uint8Array | number, move: Move];
 
-/** Whether a run that is no hole is of interest. A null instance means that it dangles. */
+/** Whether a walk must visit a run of bound blocks. A null instance means that their memory was freed. */
 type RunTest = (instance: MemoryInstance | null) => boolean;
 
 function instanceOf({ resource }: Operand, entry: number): MemoryInstance | null {
   return entry < 0 ? resource.device.addressSpace.find(~entry) : null;
 }
 
-function maySpan(side: Operand, firstBlock: number, endBlock: number, isWanted: RunTest): boolean {
+/** False only if it is sure that no run in these blocks is wanted. */
+function mayHoldWanted(side: Operand, firstBlock: number, endBlock: number, isWanted: RunTest): boolean {
   const { heap, device } = side.resource;
   for (let block = firstBlock, runs = 0; block < endBlock; runs++) {
     const entry = entryOf(heap.words, side.table, block);
@@ -54,7 +56,7 @@ function walk(
       const { blocksPerByte } = side.resource;
       const firstBlock = Math.floor(place.offsetAt(low[0], low[1], low[2]) * blocksPerByte);
       const endBlock = Math.floor(place.offsetAt(high[0] - 1, high[1] - 1, high[2] - 1) * blocksPerByte) + 1;
-      if (!maySpan(side, firstBlock, endBlock, isWanted)) return;
+      if (!mayHoldWanted(side, firstBlock, endBlock, isWanted)) return;
       isShort = endBlock - firstBlock <= (axis ? 1 : MOST_BLOCKS_WALKED);
     }
     if (isShort) {
@@ -82,26 +84,31 @@ function viewOf(side: Side, offset: number, count: number, isWriting: boolean): 
 }
 
 /** Zeros that go to a page that was never written leave it so. */
-function store(side: Side, offset: number, count: number, value: Uint8Array | number): void {
-  const target = viewOf(side, offset, count, value !== 0);
+function store(side: Side, offset: number, count: number, value: Uint8Array | number, { places }: Move): void {
+  const [from, to] = places;
+  const target = viewOf(side, offset, spanOf(to, count), value !== 0);
   if (typeof target === "number") return;
-  if (typeof value === "number") target.fill(value);
-  else target.set(value);
+  const isSolid = count <= to.laneBytes || !(hasGaps(from) || hasGaps(to));
+  if (typeof value === "number") {
+    if (isSolid) target.fill(value);
+    else fillLanes(target, to, value);
+  } else if (isSolid) target.set(value);
+  else copyLanes(value, from, target, to);
 }
 
-/** Equal for arrays that may overlap. Two shared buffers can be one memory, so they all count as one. */
+/** A key that is the same for arrays that may overlap. Two SharedArrayBuffers can be one memory, so all have the key null. */
 function storeOf({ buffer }: Uint8Array): object | null {
   return buffer instanceof ArrayBuffer ? buffer : null;
 }
 
-/** How many bytes from `x`, which is at `offset`, lie side by side and within one page. */
+/** How many of the bytes that move from `x`, which is at `offset`, can be one piece: evenly spaced, and within one page. */
 function pieceBytes({ resource }: Side, place: Placement, x: number, offset: number): number {
-  if (!resource) return place.runAt(x);
-  const pageBytes = pageBytesOf(resource.blockBytes);
-  return Math.min(place.runAt(x), pageBytes - (offset & (pageBytes - 1)));
+  const pageBytes = resource && pageBytesOf(resource.blockBytes);
+  const roomBytes = pageBytes ? pageBytes - (offset & (pageBytes - 1)) : Number.POSITIVE_INFINITY;
+  return Math.min(place.runAt(x), bytesWithin(place, x, roomBytes));
 }
 
-/** Checks all that the moves touch of the source (0) or the destination (1), and gives what holds those bytes. */
+/** Checks all that the moves touch of the source (0) or the destination (1), and gives the keys of what holds those bytes. */
 function checkSide(side: Side, index: number, moves: readonly Move[]): Set<object | null> {
   const stores = new Set<object | null>();
   if (!side.resource) return stores.add(storeOf(side.bytes));
@@ -125,41 +132,44 @@ function checkSide(side: Side, index: number, moves: readonly Move[]): Set<objec
 }
 
 /**
- * Checks all that is touched, makes the pages that it needs, and only then moves it. A new page is all zeros, so
- * it changes nothing. The result is as if all of the source had been read first.
+ * Checks every block that is touched, makes the destination's pages, and only then moves bytes. New pages are zeros,
+ * so a failure changes nothing that can be seen. The result is as if all of the source had been read first.
  */
 export function transfer(sides: readonly [source: Side, destination: Side], moves: readonly Move[]): void {
   const [source, destination] = sides;
   const [read, written] = sides.map((side, index) => checkSide(side, index, moves));
   const forEachPiece = (isWanted: RunTest, visit: (...piece: Piece) => void): void => {
-    for (const { counts, places } of moves) {
-      const [from, to] = places;
-      walk(destination, to, counts, isWanted, (x, y, z, mostBytes) => {
+    for (const move of moves) {
+      const [from, to] = move.places;
+      const laneBytes = hasGaps(from) || hasGaps(to) ? to.laneBytes : 1;
+      walk(destination, to, move.counts, isWanted, (x, y, z, mostBytes) => {
         const fromOffset = from.offsetAt(x, y, z);
         const toOffset = to.offsetAt(x, y, z);
-        const count = Math.min(
+        const most = Math.min(
           mostBytes,
           pieceBytes(source, from, x, fromOffset),
           pieceBytes(destination, to, x, toOffset),
         );
-        visit(toOffset, count, viewOf(source, fromOffset, count, false));
+        // A piece is whole lanes, or a part of one.
+        const count = most > laneBytes ? most - (most % laneBytes) : most;
+        visit(toOffset, count, viewOf(source, fromOffset, spanOf(from, count), false), move);
         return count;
       });
     }
   };
-  const makeRoom = (offset: number, count: number, value: Piece[2]): unknown =>
-    viewOf(destination, offset, count, value !== 0);
+  const makeRoom = (offset: number, _count: number, value: Piece[2]): unknown =>
+    viewOf(destination, offset, 1, value !== 0);
 
   if ([...read].some((key) => written.has(key))) {
-    // All is read before a page is made: a new page, read as the source, would ask for the next.
+    // The source is copied before any page is made. Otherwise a new page could be read as source, and be copied in turn.
     const staged: Piece[] = [];
-    forEachPiece(Boolean, (offset, count, value) =>
-      staged.push([offset, count, typeof value === "number" ? value : allocateBytes(count, value)]),
+    forEachPiece(Boolean, (offset, count, value, move) =>
+      staged.push([offset, count, typeof value === "number" ? value : allocateBytes(value.length, value), move]),
     );
-    for (const piece of staged) makeRoom(...piece);
+    for (const [offset, count, value] of staged) makeRoom(offset, count, value);
     for (const piece of staged) store(destination, ...piece);
   } else {
     if (destination.resource) forEachPiece((instance) => !instance?.contents.importedBytes, makeRoom);
-    forEachPiece(Boolean, (offset, count, value) => store(destination, offset, count, value));
+    forEachPiece(Boolean, (offset, count, value, move) => store(destination, offset, count, value, move));
   }
 }

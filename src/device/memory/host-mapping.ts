@@ -58,15 +58,28 @@ export function readMappedRange(
   return { offset, size: Math.min(size, allocationSize - offset) };
 }
 
+/** A large range keeps its array after it is unmapped. If the host has no room for a new one, those are given up. */
+function mapContents(memory: MemoryState, offset: number, size: number): Uint8Array {
+  const { contents } = firstInstance(memory);
+  try {
+    return contents.map(offset, size);
+  } catch {
+    for (const other of memory.device.allocations.values()) {
+      const kept = firstInstance(other).contents;
+      if (!other.mapping && !kept.importedBytes) kept.closeWindow();
+    }
+    return contents.map(offset, size);
+  }
+}
+
 export function mapMemory(memory: MemoryState, offsetArgument: unknown, sizeArgument: unknown): Uint8Array {
   const { offset, size } = readMappedRange(memory, offsetArgument, sizeArgument);
-  const { contents } = firstInstance(memory);
-  contents.assertAttached("memory");
+  firstInstance(memory).contents.assertAttached("memory");
   const refusal = (need: string, cause?: unknown): VulkanError =>
     new VulkanError(VK_ERROR_MEMORY_MAP_FAILED, `size is ${size}, but ${need} (VK_ERROR_MEMORY_MAP_FAILED)`, { cause });
   if (size > MAX_MAPPED_BYTES) throw refusal("at most 2 GiB can be mapped");
   try {
-    const bytes = contents.map(offset, size);
+    const bytes = mapContents(memory, offset, size);
     memory.mapping = { offset, size };
     return bytes;
   } catch (cause) {
