@@ -12,6 +12,7 @@ import { bundleIn, createProject, writeFiles } from "./project.js";
 /** A tripwire for accidents. Where honest code passes it, raise it. */
 const MAX_GZIPPED_BYTES = 80_000;
 const SAVED_STATE_RULES = "MIPTAIL-saved-state-";
+const PROFILE_RULE = "MIPTAIL-profile";
 
 let project: string;
 let browser: Awaited<ReturnType<typeof launchChromium>>;
@@ -40,6 +41,7 @@ describe.each(Object.entries(BUNDLERS))("%s", (name, bundle) => {
     const gzippedBytes = gzipSync(script).length;
     console.log(`${name}: createDevice takes ${gzippedBytes} bytes gzipped`);
     expect(script.includes(SAVED_STATE_RULES), "saved state is in it").toBe(false);
+    expect(script.includes(PROFILE_RULE), "optionsFromProfile is in it").toBe(false);
     expect(await answerOf(visit, site)).toBe("wasm");
     expect(gzippedBytes).toBeLessThanOrEqual(MAX_GZIPPED_BYTES);
   });
