@@ -1,15 +1,17 @@
 // `npm run bench` and `npm run bench:browser`. docs/performance.md describes the method.
 import { parseArgs } from "node:util";
+import { compileWasm } from "../scripts/compile-wasm.js";
 import { type RowResult, runRow, type Schedule } from "./harness/contest.js";
 import { startNode } from "./harness/node-runtime.js";
-import { prepareAsBind } from "./harness/prepare.js";
+import { prepareAsBind, prepareC } from "./harness/prepare.js";
 import { prepareRelease, RELEASE_COMMIT } from "./harness/release.js";
 import type { Runtime } from "./harness/runtime.js";
 import { TERMINAL_LEGEND, terminalTable } from "./report/tables.js";
 import { summaryLines } from "./report/verdicts.js";
 import { describeMachine, writeDocs } from "./report/write-docs.js";
-import { type Contestant, contestantsOf, type Row, without } from "./row.js";
+import { CONTESTANT_NAMES, type Contestant, contestantsOf, type Row, without } from "./row.js";
 import { ROWS } from "./rows/index.js";
+import { LOOKUP_GUEST } from "./rows/lookup-trials.js";
 
 const USAGE = `usage: npm run bench -- [FILTER...] [--quick | --check] [--release] [--write] [--browser]
   FILTER     a row's id, or else a part of some ids
@@ -71,17 +73,24 @@ async function runRows(runtime: Runtime, { rows, check, quick = false }: Options
 }
 
 /** Builds the rivals that the rows need, and gives those that cannot be had here. */
-function absentRivals({ rows, check, release }: Options): Contestant[] {
-  const wantsRelease = (release || !check) && rows.some((row) => row.contestants.release);
-  if (wantsRelease && prepareRelease()) return [];
-  if (wantsRelease) console.error(`git does not have commit ${RELEASE_COMMIT}, so the first release is left out`);
-  return ["release"];
+function absentRivals({ rows, check, release, browser }: Options): Contestant[] {
+  const prepare = (name: Contestant, isWanted: boolean, build: () => boolean, lack: string): Contestant[] => {
+    if (!isWanted || !rows.some((row) => row.contestants[name])) return [name];
+    if (build()) return [];
+    console.error(`${lack}, so the rival "${CONTESTANT_NAMES[name]}" is left out`);
+    return [name];
+  };
+  return [
+    ...prepare("release", release || !check, prepareRelease, `git does not have commit ${RELEASE_COMMIT}`),
+    ...prepare("c", !browser, prepareC, "no C compiler could build a Node addon"),
+  ];
 }
 
 async function benchmark(asked: Options): Promise<void> {
   const absent = absentRivals(asked);
   const options = { ...asked, rows: asked.rows.map((row) => without(row, absent)) };
   if (options.rows.some((row) => row.contestants.asBind)) await prepareAsBind();
+  await compileWasm(LOOKUP_GUEST.source, LOOKUP_GUEST.module);
   const runtime = options.browser
     ? await (await import("./harness/chromium-runtime.js")).startChromium()
     : await startNode();

@@ -3,7 +3,7 @@
 export const CONTESTANT_NAMES = {
   wasm: "miptail",
   js: "miptail, JS engine",
-  release: "miptail 0.1.0",
+  release: "first release",
   batch: "miptail, BindBatch",
   loop: "miptail, in a loop",
   checked: "table by hand",
@@ -40,6 +40,9 @@ export type Target =
   | { readonly against: Contestant; readonly row?: string; readonly atLeast: number; readonly of?: Contestant }
   /** In nanoseconds, or in bytes for garbage. It is for the wasm engine unless `of` names another. */
   | { readonly under: number; readonly of?: Contestant };
+
+/** Two runs of the same code differ by this much. */
+export const NO_WORSE: Target = { against: "release", atLeast: 0.95 };
 
 export interface Row<Inputs = unknown> {
   /** What the filter matches. */

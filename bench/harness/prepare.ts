@@ -1,11 +1,11 @@
 // Builds what the contestants' processes load.
-import { execSync } from "node:child_process";
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { execSync, spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, realpathSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, type Plugin } from "esbuild";
 import { AS_BIND_LOADER, AS_BIND_MODULE } from "../rivals/as-bind-table.js";
-
+import { C_ADDON, C_SOURCE } from "../rivals/c-table.js";
 import type { Contestant } from "../row.js";
 
 type EntryName = "node-entry" | "page-entry";
@@ -49,6 +49,17 @@ export async function bundleEntries(name: EntryName): Promise<void> {
 
 function isStale(output: string, input: string): boolean {
   return !existsSync(output) || statSync(output).mtimeMs < statSync(input).mtimeMs;
+}
+
+/** False where there is no C compiler, or Node came without its headers. */
+export function prepareC(): boolean {
+  const [source, addon] = [C_SOURCE, C_ADDON].map(fromRoot);
+  if (!isStale(addon, source)) return true;
+  mkdirSync(dirname(addon), { recursive: true });
+  const headers = join(realpathSync(process.execPath), "../../include/node");
+  const linking = process.platform === "darwin" ? ["-undefined", "dynamic_lookup"] : [];
+  const options = ["-O3", "-shared", "-fPIC", ...linking, `-I${headers}`, "-o", addon, source];
+  return spawnSync(process.env.CC ?? "cc", options, { stdio: "inherit" }).status === 0;
 }
 
 /** Installs and compiles bench/as-bind/, where that has not been done. */

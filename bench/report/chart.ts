@@ -79,6 +79,7 @@ export function drawChart(results: readonly RowResult[], caption: string): strin
   // Panels of like height sit side by side.
   const panels = results
     .filter(({ row }) => row.meanEntry || row.id === FRAME_ROW_ID)
+    .map(({ row, figures }) => ({ row, figures: new Map([...figures].filter(([name]) => name !== "release")) }))
     .sort((a, b) => b.figures.size - a.figures.size);
   const shapes: string[] = [];
   let top = HEAD_HEIGHT;
@@ -101,7 +102,7 @@ export function drawChart(results: readonly RowResult[], caption: string): strin
       MARGIN,
       64,
       "soft",
-      "Medians, each panel on its own scale. miptail validates every bind; the rivals check nothing.",
+      "Medians, each panel on its own scale. miptail validates every bind, and undoes a call that fails.",
     ),
     ...shapes,
     text(MARGIN, top + 6, "soft", caption),

@@ -1,8 +1,8 @@
 // The results as text for a terminal, and as Markdown.
 import type { RowResult } from "../harness/contest.js";
-import { CONTESTANT_NAMES } from "../row.js";
+import { CONTESTANT_NAMES, type Contestant } from "../row.js";
 import { formatFigure, formatMemory, formatRatio, formatSpread } from "./format.js";
-import { formatVerdict, ratioOf, summaryLines, verdictsOf } from "./verdicts.js";
+import { describeMean, formatVerdict, ratioOf, verdictsOf } from "./verdicts.js";
 
 type Line = Record<"name" | "median" | "spread" | "min" | "ratio" | "memory" | "target", string>;
 
@@ -49,24 +49,19 @@ function markdownTable(heads: readonly string[], rows: readonly (readonly string
   return [heads, heads.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
+/** A line for each row. It shows today's product, so it has neither the targets nor the first release. */
 export function markdownReport(results: readonly RowResult[], origin: string): string {
-  const figures = results.flatMap((result) =>
-    linesOf(result, results).map((line, index) => [
-      index === 0 ? `**${result.row.title}**, per ${result.row.operation}` : "",
-      line.name,
-      `${line.median} ${line.spread}`.trim(),
-      line.ratio,
-      line.memory,
-      line.target.replaceAll("MISSED", "**missed**"),
-    ]),
-  );
-  const workloads = results.map(({ row }) => [row.title, `\`${row.id}\``, row.workload]);
-  return [
-    origin,
-    ...summaryLines(results).map((line) => line.replace("MISSED", "**missed**")),
-    markdownTable(["Work", "Contestant", "Median", "Ratio", "Memory", "Target"], figures),
-    "<details><summary>The workload of each row</summary>",
-    markdownTable(["Work", "Filter", "Workload"], workloads),
-    "</details>",
-  ].join("\n\n");
+  const lines = results.map(({ row, figures }) => {
+    const figureOf = (contestant: Contestant): string => {
+      const median = figures.get(contestant)?.median;
+      return median === undefined ? "" : formatFigure(row, median);
+    };
+    const others = [...figures]
+      .filter(([contestant]) => !["wasm", "js", "release", "control"].includes(contestant))
+      .sort(([, a], [, b]) => a.median - b.median)
+      .map(([contestant]) => `${CONTESTANT_NAMES[contestant]} ${figureOf(contestant)}`);
+    return [`${row.title}, per ${row.operation}`, figureOf("wasm"), figureOf("js"), others.join("; ")];
+  });
+  const table = markdownTable(["Work", "miptail", "JS engine", "Others"], lines);
+  return [[origin, ...describeMean(results)].join("\n"), table].join("\n\n");
 }

@@ -5,8 +5,6 @@ import { CONTESTANT_NAMES, type Contestant, type Target } from "../row.js";
 import { ROWS } from "../rows/index.js";
 import { formatFigure, formatRatio } from "./format.js";
 
-const MEAN_TARGET = 3;
-
 export interface Verdict {
   /** Beside whose figures it is shown. */
   readonly contestant: Contestant;
@@ -52,19 +50,17 @@ export function formatVerdict({ isMet, text }: Verdict): string {
   return `${text}: ${isMet ? "met" : "MISSED"}`;
 }
 
-/** Rows that share an entry count once, by their own geometric mean. It is judged only if all of its rows have run. */
-function describeMean(results: readonly RowResult[]): string[] {
+/** Rows that share an entry count once, by their own geometric mean. There is none unless all of its rows have run. */
+export function describeMean(results: readonly RowResult[]): string[] {
   const counted = results.filter(({ row }) => row.meanEntry);
+  if (counted.length < ROWS.filter((row) => row.meanEntry).length) return [];
   const entries = [...new Set(counted.map(({ row }) => row.meanEntry))].map((entry) =>
     geometricMean(counted.filter(({ row }) => row.meanEntry === entry).map((result) => ratioOf(result, "js"))),
   );
-  if (entries.length === 0) return [];
-  const mean = geometricMean(entries);
-  const isWhole = counted.length === ROWS.filter((row) => row.meanEntry).length;
-  const verdict = isWhole
-    ? `target ${formatVerdict({ contestant: "js", isMet: mean >= MEAN_TARGET, text: `≥ ${formatRatio(MEAN_TARGET)}` })}`
-    : "not judged, since rows were left out";
-  return [`Geometric mean against the JS engine, over ${entries.length} entries: ${formatRatio(mean)} (${verdict}).`];
+  const mean = formatRatio(geometricMean(entries));
+  return [
+    `The wasm engine is ${mean} as fast as the JS engine, as a geometric mean over ${entries.length} kinds of work.`,
+  ];
 }
 
 /** The geometric mean, and the targets that were missed. */

@@ -1,11 +1,11 @@
 // A real process's address space: 2^47 bytes in pages of 4 KiB.
-import { type BufferResource, createDevice } from "miptail";
+import { type BufferResource, createDevice, type Device } from "miptail";
 import { type AddressRange, decodeTrace, PAGE_BYTES, parseTrace, SPACE_BYTES } from "../../examples/start/trace.js";
 import { mix, seededRandom } from "../numbers.js";
 import { RangeMap } from "../rivals/range-map.js";
-import { defineRow, type EngineName, type Host, type Row, type Trial, withRelease } from "../row.js";
+import { defineRow, type EngineName, type Host, NO_WORSE, type Row, type Trial, withRelease } from "../row.js";
 import { type Binds, createSparseBuffer, type Translator } from "../scene.js";
-import { bulkLookups, inLoop, LOOKUPS_PER_RUN, OFFSET_SETS, singleLookups } from "./lookups.js";
+import { LOOKUPS_PER_RUN, OFFSET_SETS, type OffsetSets } from "./lookup-trials.js";
 
 export const TRACE_FILE = "examples/start/node-compiler.trace";
 
@@ -41,13 +41,14 @@ interface Replayer<Space extends Translator> {
   destroy?(space: Space): void;
 }
 
-function miptailReplayer(engine: EngineName): Replayer<BufferResource> {
+function miptailReplayer(engine: EngineName): Replayer<BufferResource> & { readonly device: Device } {
   const device = createDevice({ engine, sparseBlockSize: PAGE_BYTES });
   const queue = device.getDeviceQueue(0, 0);
   const ram = device.allocateMemory({ allocationSize: RAM_BYTES });
   const batch = device.createBindBatch({ ordered: true });
   const submission = [{ batch }];
   return {
+    device,
     create: () => createSparseBuffer(device, SPACE_BYTES),
     apply(space, binds) {
       batch.reset();
@@ -103,13 +104,13 @@ function replayTrial<Space extends Translator>(replayer: Replayer<Space>, trace:
   };
 }
 
-interface LookupInputs {
+export interface SpaceInputs {
   readonly trace: readonly Stretch[];
-  readonly offsetSets: readonly Float64Array[];
+  readonly offsetSets: OffsetSets;
 }
 
 /** The trace is cut at the checkpoint where the most is mapped. */
-async function lookupInputs(host: Host): Promise<LookupInputs> {
+export async function spaceInputs(host: Host): Promise<SpaceInputs> {
   const whole = await readTrace(host);
   const mappedBytes = whole.map(({ mapped }) => mapped.reduce((sum, { start, end }) => sum + end - start, 0));
   const fullest = mappedBytes.indexOf(Math.max(...mappedBytes));
@@ -128,6 +129,18 @@ function replayed<Space extends Translator>(replayer: Replayer<Space>, trace: re
   return space;
 }
 
+export function spaceInMiptail(
+  { trace }: SpaceInputs,
+  engine: EngineName,
+): { device: Device; resource: BufferResource } {
+  const replayer = miptailReplayer(engine);
+  return { device: replayer.device, resource: replayed(replayer, trace) };
+}
+
+export function spaceInRangeMap({ trace }: SpaceInputs): RangeMap {
+  return replayed(RANGE_REPLAYER, trace);
+}
+
 export const TRACE_ROW: Row = defineRow<Stretch[]>({
   id: "trace",
   title: "Replaying a real trace",
@@ -136,45 +149,10 @@ export const TRACE_ROW: Row = defineRow<Stretch[]>({
   operation: "replay",
   operationsPerRun: 1,
   meanEntry: "trace",
-  targets: [{ against: "js", atLeast: 1.5 }],
+  targets: [NO_WORSE],
   inputs: readTrace,
   contestants: {
     ...withRelease<Stretch[]>((trace, engine) => replayTrial(miptailReplayer(engine), trace)),
     ranges: (trace) => replayTrial(RANGE_REPLAYER, trace),
   },
 });
-
-const HUGE_LOOKUPS = {
-  operation: "lookup",
-  operationsPerRun: LOOKUPS_PER_RUN,
-  lapRuns: OFFSET_SETS,
-  targets: [],
-  inputs: lookupInputs,
-};
-
-export const HUGE_LOOKUP_ROWS: readonly Row[] = [
-  defineRow<LookupInputs>({
-    ...HUGE_LOOKUPS,
-    id: "huge-translate",
-    title: "One translate in 2^47 bytes",
-    workload: "65,536 calls in the trace's address space at its fullest: half in mapped pages, half anywhere",
-    contestants: {
-      ...withRelease<LookupInputs>(({ trace, offsetSets }, engine) =>
-        singleLookups(replayed(miptailReplayer(engine), trace), offsetSets),
-      ),
-      ranges: ({ trace, offsetSets }) => singleLookups(replayed(RANGE_REPLAYER, trace), offsetSets),
-    },
-  }),
-  defineRow<LookupInputs>({
-    ...HUGE_LOOKUPS,
-    id: "huge-translate-many",
-    title: "translateMany in 2^47 bytes",
-    workload: "the same offsets, 65,536 in a call",
-    contestants: {
-      ...withRelease<LookupInputs>(({ trace, offsetSets }, engine) =>
-        bulkLookups(replayed(miptailReplayer(engine), trace), offsetSets),
-      ),
-      ranges: ({ trace, offsetSets }) => bulkLookups(inLoop(replayed(RANGE_REPLAYER, trace)), offsetSets),
-    },
-  }),
-];

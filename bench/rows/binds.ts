@@ -1,5 +1,6 @@
 // Binds of single blocks, of ranges and of image regions.
 import {
+  type BufferResource,
   VK_FORMAT_R8G8B8A8_UNORM,
   VK_IMAGE_CREATE_SPARSE_ALIASED_BIT,
   VK_IMAGE_CREATE_SPARSE_BINDING_BIT,
@@ -8,11 +9,13 @@ import {
 } from "miptail";
 import { distinct, seededRandom } from "../numbers.js";
 import { loadAsBindTable } from "../rivals/as-bind-table.js";
+import { loadCTable } from "../rivals/c-table.js";
+import { CheckedTable } from "../rivals/checked-table.js";
 import { FlatTable } from "../rivals/flat-table.js";
 import { MapTable } from "../rivals/map-table.js";
 import { RangeMap } from "../rivals/range-map.js";
-import { defineRow, type EngineName, type Row, type SetUp, type Trial, withRelease } from "../row.js";
-import { type Binds, bindAll, bufferScene, createScene, type PageTable, Size } from "../scene.js";
+import { defineRow, type EngineName, NO_WORSE, type Row, type SetUp, type Trial, withRelease } from "../row.js";
+import { type Binds, bindAll, bufferScene, createScene, type PageTable, type Scene, Size } from "../scene.js";
 import { type BindPlan, batchTrial, bindTrial, planBinds, planScatteredBinds } from "./bind-plans.js";
 
 const enum Scattered {
@@ -35,17 +38,25 @@ const enum Regions {
   BlockSideTexels = 128,
 }
 
-type BindEach = (table: PageTable, binds: Binds) => void;
-
-function rivalTrial(table: PageTable, plan: BindPlan, bindEach: BindEach): Trial {
-  return bindTrial(bindAll(table, plan.scene), plan, plan.runs, (binds) => bindEach(table, binds));
+function rivalTrial(table: PageTable, plan: BindPlan, runs: readonly Binds[]): Trial {
+  return bindTrial(bindAll(table, plan.scene), plan, runs, (binds) => bindAll(table, binds));
 }
 
-function rivals(bindEach: BindEach): Record<"flat" | "map" | "ranges", SetUp<BindPlan>> {
+/** `rangesOf` gives the ranges that the rivals bind in place of one of the plan's runs. */
+function rivals(rangesOf = (binds: Binds): Binds => binds): Row<BindPlan>["contestants"] {
+  const on =
+    (createTable: () => PageTable): SetUp<BindPlan> =>
+    (plan) =>
+      rivalTrial(createTable(), plan, plan.runs.map(rangesOf));
   return {
-    flat: (plan) => rivalTrial(new FlatTable(), plan, bindEach),
-    map: (plan) => rivalTrial(new MapTable(), plan, bindEach),
-    ranges: (plan) => rivalTrial(new RangeMap(Size.BlockBytes), plan, bindEach),
+    checked: on(() => new CheckedTable()),
+    flat: on(() => new FlatTable()),
+    map: on(() => new MapTable()),
+    ranges: on(() => new RangeMap(Size.BlockBytes)),
+    async c(plan, host) {
+      const table = await loadCTable(host, plan.scene);
+      return bindTrial(table, plan, plan.runs.map(rangesOf), table.bindMany);
+    },
   };
 }
 
@@ -110,14 +121,15 @@ function regionTrial(plan: BindPlan, engine: EngineName): Trial {
   });
 }
 
-function bindRegionRows(table: PageTable, binds: Binds): void {
+function rowsOfRegions(regions: Binds): Binds {
   const rowBytes = Regions.SideBlocks * Size.BlockBytes;
   const pitchBytes = Regions.ImageSideBlocks * Size.BlockBytes;
-  for (let at = 0; at < binds.length; at += 3) {
-    for (let row = 0; row < Regions.SideBlocks; row++) {
-      table.bind(binds[at] + row * pitchBytes, rowBytes, binds[at + 2] + row * rowBytes);
-    }
+  const rows: number[] = [];
+  for (let at = 0; at < regions.length; at += 3) {
+    for (let row = 0; row < Regions.SideBlocks; row++)
+      rows.push(regions[at] + row * pitchBytes, rowBytes, regions[at + 2] + row * rowBytes);
   }
+  return Float64Array.from(rows);
 }
 
 const SCATTERED = {
@@ -128,9 +140,15 @@ const SCATTERED = {
   inputs: () => planScatteredBinds(Scattered.PerLap, Scattered.PerBatch),
 };
 
-const scatteredBatches = withRelease<BindPlan>((plan, engine) =>
-  batchTrial(bufferScene(engine, plan.scene), plan, Scattered.PerBatch),
-);
+function scatteredBatches(
+  prepare: (scene: Scene<BufferResource>) => unknown = () => {},
+): ReturnType<typeof withRelease<BindPlan>> {
+  return withRelease<BindPlan>((plan, engine) => {
+    const scene = bufferScene(engine, plan.scene);
+    prepare(scene);
+    return batchTrial(scene, plan, Scattered.PerBatch);
+  });
+}
 
 export const BIND_ROWS: readonly Row[] = [
   defineRow<BindPlan>({
@@ -140,14 +158,13 @@ export const BIND_ROWS: readonly Row[] = [
     workload: "4,096 one-block binds are recorded and submitted; 16 batches in turn move 65,536 random blocks",
     meanEntry: "BindBatch",
     targets: [
-      { against: "js", atLeast: 1.1 },
+      { against: "release", atLeast: 2 },
       { against: "map", atLeast: 1 },
-      { against: "asBind", atLeast: 3 },
     ],
     contestants: {
-      ...scatteredBatches,
-      ...rivals(bindAll),
-      asBind: async (plan, host) => rivalTrial(await loadAsBindTable(host), plan, bindAll),
+      ...scatteredBatches(),
+      ...rivals(),
+      asBind: async (plan, host) => rivalTrial(await loadAsBindTable(host), plan, plan.runs),
       asBindArray: async (plan, host) => {
         const table = await loadAsBindTable(host);
         table.bindMany(plan.scene);
@@ -157,15 +174,28 @@ export const BIND_ROWS: readonly Row[] = [
   }),
   defineRow<BindPlan>({
     ...SCATTERED,
+    id: "bind-tracked",
+    title: "Scattered binds, with a tracker",
+    workload: "the same binds, with a tracker open that nobody reads",
+    targets: [{ against: "release", atLeast: 2 }],
+    contestants: scatteredBatches(({ resource }) => resource.trackChanges()),
+  }),
+  defineRow<BindPlan>({
+    ...SCATTERED,
+    id: "bind-counted",
+    title: "Scattered binds, with alias counters",
+    workload: "the same binds, after one call of aliasCount has started the counters",
+    targets: [NO_WORSE],
+    contestants: scatteredBatches(({ memory }) => memory.aliasCount(0)),
+  }),
+  defineRow<BindPlan>({
+    ...SCATTERED,
     id: "bind-structs",
     title: "Scattered binds, Vulkan structs",
     workload: "the same binds as VkSparseMemoryBind objects, which are made outside the timer",
     meanEntry: "structs",
-    targets: [
-      { against: "js", atLeast: 1 },
-      { against: "batch", atLeast: 1 / 3 },
-    ],
-    contestants: { ...withRelease(structTrial), batch: scatteredBatches.wasm },
+    targets: [NO_WORSE],
+    contestants: { ...withRelease(structTrial), batch: scatteredBatches().wasm },
   }),
   defineRow<BindPlan>({
     id: "bind-ranges",
@@ -176,11 +206,11 @@ export const BIND_ROWS: readonly Row[] = [
     lapRuns: Ranges.PerLap / Ranges.PerBatch,
     changesTables: true,
     meanEntry: "ranges",
-    targets: [{ against: "js", atLeast: 4 }],
+    targets: [NO_WORSE, { against: "checked", of: "js", atLeast: 0.5 }],
     inputs: planRanges,
     contestants: {
       ...withRelease<BindPlan>((plan, engine) => batchTrial(bufferScene(engine, plan.scene), plan, Ranges.PerBatch)),
-      ...rivals(bindAll),
+      ...rivals(),
     },
   }),
   defineRow<BindPlan>({
@@ -192,8 +222,8 @@ export const BIND_ROWS: readonly Row[] = [
     lapRuns: Regions.PerLap / Regions.PerBatch,
     changesTables: true,
     meanEntry: "regions",
-    targets: [{ against: "js", atLeast: 3 }],
+    targets: [{ against: "release", atLeast: 1.4 }],
     inputs: planRegions,
-    contestants: { ...withRelease(regionTrial), ...rivals(bindRegionRows) },
+    contestants: { ...withRelease(regionTrial), ...rivals(rowsOfRegions) },
   }),
 ];

@@ -70,6 +70,31 @@ function lookupRow(
   );
 }
 
+function bindRow(id: string, subject: string, isTracked: boolean): Row {
+  return garbageRow<BindPlan>(
+    {
+      id: `garbage-${id}`,
+      title: `Garbage of ${subject}`,
+      workload: "a reset, 256 scattered one-block binds and a submission",
+      operation: "batch",
+      operationsPerRun: CALLS_PER_RUN,
+      inputs: () => planScatteredBinds(CALLS_PER_RUN * ITEMS_PER_CALL, CALLS_PER_RUN * ITEMS_PER_CALL),
+    },
+    (plan, engine) => {
+      const scene = bufferScene(engine, plan.scene);
+      if (isTracked) scene.resource.trackChanges();
+      const bind = batchBinder(scene, ITEMS_PER_CALL);
+      return {
+        run(step) {
+          bind(plan.runs[step % plan.runs.length]);
+          return 0;
+        },
+        digest: () => digestTable(scene.resource),
+      };
+    },
+  );
+}
+
 export const GARBAGE_ROWS: readonly Row[] = [
   lookupRow("translate", "translate", (buffer, offsets) => {
     let count = 0;
@@ -109,25 +134,6 @@ export const GARBAGE_ROWS: readonly Row[] = [
       };
     },
   ),
-  garbageRow<BindPlan>(
-    {
-      id: "garbage-bind-batch",
-      title: "Garbage of a BindBatch",
-      workload: "a reset, 256 scattered one-block binds and a submission",
-      operation: "batch",
-      operationsPerRun: CALLS_PER_RUN,
-      inputs: () => planScatteredBinds(CALLS_PER_RUN * ITEMS_PER_CALL, CALLS_PER_RUN * ITEMS_PER_CALL),
-    },
-    (plan, engine) => {
-      const scene = bufferScene(engine, plan.scene);
-      const bind = batchBinder(scene, ITEMS_PER_CALL);
-      return {
-        run(step) {
-          bind(plan.runs[step % plan.runs.length]);
-          return 0;
-        },
-        digest: () => digestTable(scene.resource),
-      };
-    },
-  ),
+  bindRow("bind-batch", "a BindBatch", false),
+  bindRow("bind-tracked", "a BindBatch, with a tracker", true),
 ];

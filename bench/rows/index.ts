@@ -1,9 +1,10 @@
 import type { Row } from "../row.js";
-import { HUGE_LOOKUP_ROWS, TRACE_ROW } from "./address-space.js";
+import { TRACE_ROW } from "./address-space.js";
 import { BIND_ROWS } from "./binds.js";
+import { BULK_ROWS } from "./bulk.js";
 import { DATA_ROWS } from "./data.js";
 import { GARBAGE_ROWS } from "./garbage.js";
-import { LOOKUP_ROWS } from "./lookups.js";
+import { HUGE_LOOKUP_ROWS, LOOKUP_ROWS } from "./lookups.js";
 import { MANY_TEXTURES_ROWS } from "./many-textures.js";
 import { SCALING_ROWS } from "./scaling.js";
 import { SCAN_ROWS } from "./scans.js";
@@ -12,12 +13,13 @@ import { STREAMING_ROWS } from "./streaming.js";
 
 export const ROWS: readonly Row[] = [
   ...LOOKUP_ROWS,
+  ...HUGE_LOOKUP_ROWS,
   ...BIND_ROWS,
+  ...BULK_ROWS,
   ...SCAN_ROWS,
   TRACE_ROW,
   ...STREAMING_ROWS,
   ...MANY_TEXTURES_ROWS,
-  ...HUGE_LOOKUP_ROWS,
   ...DATA_ROWS,
   ...SCALING_ROWS,
   ...START_UP_ROWS,

@@ -1,7 +1,7 @@
 // How the cost of a bind depends on the size of its batch, and on the number of other resources.
 // Every row moves the same 262,144 blocks in the same order, so all have the same cache misses in the tables.
 import type { BufferResource } from "miptail";
-import { defineRow, onBothEngines, type Row, type Target } from "../row.js";
+import { defineRow, type Row, type Target, withRelease } from "../row.js";
 import { bufferScene, createSparseBuffer, type Scene, Size } from "../scene.js";
 import { type BindPlan, batchTrial, planScatteredBinds } from "./bind-plans.js";
 
@@ -38,7 +38,7 @@ function scalingRow(bindsPerBatch: number, otherBuffers: number, targets: Target
     changesTables: true,
     targets,
     inputs: () => planScatteredBinds(BINDS_PER_LAP, bindsPerRun),
-    contestants: onBothEngines<BindPlan>((plan, engine) => {
+    contestants: withRelease<BindPlan>((plan, engine) => {
       const scene = bufferScene(engine, plan.scene);
       if (otherBuffers > 0) addOtherBuffers(scene, otherBuffers);
       return batchTrial(scene, plan, bindsPerBatch);
@@ -47,7 +47,7 @@ function scalingRow(bindsPerBatch: number, otherBuffers: number, targets: Target
 }
 
 export const SCALING_ROWS: readonly Row[] = [
-  scalingRow(1, 0, []),
+  scalingRow(1, 0, [{ against: "release", atLeast: 1.7 }]),
   scalingRow(1, OTHER_BUFFERS, asCheapAs("scale-1")),
   scalingRow(256, 0, []),
   scalingRow(256, OTHER_BUFFERS, asCheapAs("scale-256")),

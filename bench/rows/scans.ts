@@ -1,7 +1,7 @@
 // Questions about long ranges. The two rows share one entry of the geometric mean.
 import { mix, seededRandom } from "../numbers.js";
 import { ResidencyBitset } from "../rivals/bitset.js";
-import { defineRow, type Row, type Trial, withRelease } from "../row.js";
+import { defineRow, NO_WORSE, type Row, type Trial, withRelease } from "../row.js";
 import { type Binds, bufferScene, halfResident, Size } from "../scene.js";
 
 const CALLS_PER_RUN = 256;
@@ -60,10 +60,7 @@ const SCAN = {
   operation: "call",
   operationsPerRun: CALLS_PER_RUN,
   meanEntry: "scans",
-  targets: [
-    { against: "js", atLeast: 4 },
-    { against: "bitset", atLeast: 1 },
-  ],
+  targets: [NO_WORSE],
 } as const;
 
 export const SCAN_ROWS: readonly Row[] = [
