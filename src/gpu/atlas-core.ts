@@ -11,6 +11,11 @@ import type { Backend } from "./backend.js";
 import { FeedbackQueue, type Readback } from "./feedback-queue.js";
 import { Layers, requireSupport } from "./layers.js";
 import { type AtlasConfig, readAtlasConfig, requireLayerCount } from "./options.js";
+import { requireKind } from "./require-kind.js";
+
+function isTileCache(cache: TileCache<unknown>): boolean {
+  return typeof cache.addFeedback === "function" && typeof cache.isDestroyed === "boolean";
+}
 
 function slotGridOf({ slotCount, tileSize, border }: TileCache<unknown>): SlotGrid {
   const slotSide = tileSize + 2 * border;
@@ -33,7 +38,7 @@ export class AtlasCore<Texture, Data> {
   /** `readProbe` starts to read back a target that holds the known pattern of feedback-queue.ts. */
   constructor(backend: Backend<Texture>, cache: TileCache<Data>, options: unknown, readProbe: () => Readback) {
     this.#config = readAtlasConfig(options);
-    if (!isStruct(cache) || typeof cache.addFeedback !== "function") failType("cache", cache, "a TileCache");
+    requireKind(cache, "cache", "a TileCache", isTileCache);
     if (cache.isDestroyed) failDestroyed("cache");
     if (cache.adapter) fail("MIPTAIL-atlas-exclusive", "cache", new Described("in use"), "a cache has one atlas");
     if (cache.border < 1)

@@ -1,9 +1,9 @@
 import type { FrameUpdate, TileCache, TileFormat, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
 import { failType } from "../../validation/arguments.js";
-import { isStruct } from "../../validation/struct-reader.js";
 import { AtlasCore } from "../atlas-core.js";
 import { formatsWhere } from "../backend.js";
 import type { AtlasOptions } from "../options.js";
+import { requireKind } from "../require-kind.js";
 import { WebGL2Backend } from "./backend.js";
 import { FeedbackPass } from "./feedback-pass.js";
 import { extensionFor } from "./formats.js";
@@ -127,6 +127,6 @@ export class WebGL2Atlas<Data = unknown> {
 }
 
 function backendOf(gl: WebGL2RenderingContext): WebGL2Backend {
-  if (!isStruct(gl) || typeof gl.texStorage2D !== "function") failType("gl", gl, "a WebGL2 context");
+  requireKind(gl, "gl", "a WebGL2 context", () => "texStorage2D" in gl && typeof gl.isContextLost() === "boolean");
   return new WebGL2Backend(gl);
 }

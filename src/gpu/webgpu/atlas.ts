@@ -1,10 +1,10 @@
 import type { FrameUpdate, TileCache, TileFormat, UpdateOptions, VirtualTexture } from "../../streaming/index.js";
 import { failType } from "../../validation/arguments.js";
 import { Described, fail } from "../../validation/errors.js";
-import { isStruct } from "../../validation/struct-reader.js";
 import { AtlasCore } from "../atlas-core.js";
 import { formatsWhere } from "../backend.js";
 import type { AtlasOptions } from "../options.js";
+import { requireKind } from "../require-kind.js";
 import { missingFeature, WebGPUBackend } from "./backend.js";
 import { FEEDBACK_FORMAT, FeedbackPass } from "./feedback-pass.js";
 
@@ -32,8 +32,7 @@ export class WebGPUAtlas<Data = unknown> {
 
   /** The formats that a layer can have on a device, or on one that is requested with all the features of an adapter. */
   static supportedFormats(device: GPUDevice | GPUAdapter): TileFormat[] {
-    if (!isStruct(device) || typeof device.features?.has !== "function")
-      failType("device", device, "a GPUDevice or a GPUAdapter");
+    requireKind(device, "device", "a GPUDevice or a GPUAdapter", () => typeof device.features.has === "function");
     return formatsWhere((format) => !missingFeature(device.features, format));
   }
 
@@ -88,7 +87,7 @@ export class WebGPUAtlas<Data = unknown> {
    * which is `rgba8unorm`, not multisampled, cleared to zero and made with `COPY_SRC`.
    */
   readFeedback(target: GPUTexture): boolean {
-    if (!isStruct(target) || typeof target.createView !== "function") failType("target", target, "a GPUTexture");
+    requireKind(target, "target", "a GPUTexture", () => "createView" in target && typeof target.format === "string");
     if (target.format !== FEEDBACK_FORMAT)
       fail("MIPTAIL-feedback-target", "target.format", target.format, `it must be "${FEEDBACK_FORMAT}"`);
     if (target.sampleCount !== 1)
@@ -119,7 +118,7 @@ export class WebGPUAtlas<Data = unknown> {
 }
 
 function backendOf(device: GPUDevice): WebGPUBackend {
-  if (!isStruct(device) || typeof device.createCommandEncoder !== "function") failType("device", device, "a GPUDevice");
+  requireKind(device, "device", "a GPUDevice", () => "createCommandEncoder" in device && Boolean(device.limits));
   return new WebGPUBackend(device);
 }
 
