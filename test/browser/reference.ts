@@ -51,7 +51,16 @@ export function lookAt(
   ].flatMap(([u, v, w]) => [u / width, v / height, w]);
 }
 
-const mix = (from, to, share) => from.map((value, channel) => value + (to[channel] - value) * share);
+export const mix = (from, to, share) => from.map((value, channel) => value + (to[channel] - value) * share);
+
+/** Linear light of an sRGB value, both out of 255. */
+const toLinear = (value) => 255 * (value <= 10.31 ? value / 255 / 12.92 : ((value / 255 + 0.055) / 1.055) ** 2.4);
+
+/** The picture as an sRGB texture of it is sampled. */
+export function inLinearLight(picture) {
+  const texel = (...at) => picture.texel(...at).map((value, channel) => (channel < 3 ? toLinear(value) : value));
+  return { ...picture, texel };
+}
 
 export const modulo = (value, period) => ((value % period) + period) % period;
 
@@ -102,7 +111,7 @@ function shrunk(finer, width, height, weighsByAlpha) {
           sums[channel] += down * across * texel[channel] * (weighsByAlpha && channel < 3 ? texel[3] : 1);
       }
     }
-    return sums.map((sum, channel) => (weighsByAlpha && channel < 3 ? sum / sums[3] : sum));
+    return sums.map((sum, channel) => (weighsByAlpha && channel < 3 && sums[3] > 0 ? sum / sums[3] : sum));
   });
   return { width, height, texel: (x, y) => texels[y * width + x] };
 }
@@ -120,22 +129,25 @@ function levelsOf(picture, { tileSize, weighsByAlpha = true, ownTailLevels = 0 }
   return levels;
 }
 
-/**
- * Renders a view without tilt, from no level finer than `finestLevel`. A view that is `stretch` times as long one way
- * is the mean of that many samples in a row, each of them square.
- */
-export function render(picture, view, { finestLevel = 0, wrap = "clamp", ...options }) {
-  const { step = 1, stretch = 1 } = view;
-  const matrix = lookAt(picture, view);
+/** Gives the function from `u` and `v` to the trilinear colour at this level of detail. */
+export function samplerOf(picture, wantedLod, { finestLevel = 0, wrap = "clamp", ...options }) {
   const levels = levelsOf(picture, options);
-  const lod = Math.max(finestLevel, Math.min(Math.log2(step), levels.length - 1));
+  const lod = Math.max(finestLevel, Math.min(wantedLod, levels.length - 1));
   const [fine, coarse] = [levels[Math.floor(lod)], levels[Math.ceil(lod)]];
   const wraps = Array.isArray(wrap) ? wrap : [wrap, wrap];
-  const sample = (column, row) => {
-    const u = matrix[0] * column + matrix[3] * row + matrix[6];
-    const v = matrix[1] * column + matrix[4] * row + matrix[7];
-    return mix(bilinear(fine, u, v, wraps), bilinear(coarse, u, v, wraps), lod % 1);
-  };
+  return (u, v) => mix(bilinear(fine, u, v, wraps), bilinear(coarse, u, v, wraps), lod % 1);
+}
+
+/**
+ * Renders a view without tilt, from no level finer than `finestLevel`. A view that is `stretch` times as long one way
+ * is the mean of that many samples in a row, each of them square. Its `lod` is a bias.
+ */
+export function render(picture, view, options) {
+  const { step = 1, stretch = 1, lod = 0 } = view;
+  const matrix = lookAt(picture, view);
+  const colorAt = samplerOf(picture, Math.log2(step) + lod, options);
+  const sample = (column, row) =>
+    colorAt(matrix[0] * column + matrix[3] * row + matrix[6], matrix[1] * column + matrix[4] * row + matrix[7]);
   const pixels = [];
   for (let row = 0; row < FRAME_SIDE; row++) {
     for (let column = 0; column < FRAME_SIDE; column++) {

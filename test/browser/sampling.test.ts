@@ -2,7 +2,7 @@
 // so a seam, a wrong tile or a wrong level is an error of up to 255.
 import { describe, expect, test } from "vitest";
 import { APIS, TOLERANCE, useLab } from "./lab.js";
-import { largestError, noise, render } from "./reference.js";
+import { inLinearLight, largestError, noise, render } from "./reference.js";
 
 const run = useLab();
 const SMALL_TILES = { slotCount: 400, tileSize: 16, border: 1 };
@@ -111,10 +111,8 @@ describe.each(APIS)("%s", (api) => {
       },
       { api, view, layout: SMALL_TILES },
     );
-    const stored = noise(150, 150);
-    const toLinear = (value) => 255 * (value <= 10 ? value / 255 / 12.92 : ((value / 255 + 0.055) / 1.055) ** 2.4);
-    const texel = (...at) => stored.texel(...at).map((value, channel) => (channel < 3 ? toLinear(value) : value));
-    expect(largestError(pixels, render({ ...stored, texel }, view, SMALL_TILES))).toBeLessThanOrEqual(TOLERANCE);
+    const expected = render(inLinearLight(noise(150, 150)), view, SMALL_TILES);
+    expect(largestError(pixels, expected)).toBeLessThanOrEqual(TOLERANCE);
   });
 
   test("no frame of a fly-through has a hole or a tile from elsewhere", async () => {

@@ -100,7 +100,8 @@ function messageOf(call) {
   return "no error";
 }
 
-globalThis.lab = {
+/** A page of its own imports this, and adds to it. */
+export const lab = {
   createRig,
   project,
   deepZoomSource,
@@ -114,3 +115,4 @@ globalThis.lab = {
   toBitmap,
   toCanvas,
 };
+globalThis.lab = lab;
