@@ -62,7 +62,7 @@ export class Camera {
   }
 
   /** The `view` of the shaders: five vectors of four. */
-  uniforms(aspect: number, hasSky: boolean): Float32Array<ArrayBuffer> {
+  uniforms(aspect: number, isTerrain: boolean, sunRadians: number): Float32Array<ArrayBuffer> {
     const { width, height } = this.#size;
     const [sin, cos] = [Math.sin(this.heading), Math.cos(this.heading)];
     const [level, steep] = [Math.sin(this.tilt), Math.cos(this.tilt)];
@@ -70,7 +70,20 @@ export class Camera {
     const right = [cos, sin, 0].map((part) => part * TAN_HALF_VIEW * aspect);
     const up = [sin * steep, -cos * steep, level].map((part) => part * TAN_HALF_VIEW);
     const eye = [this.x, this.y, 0].map((part, axis) => part - forward[axis] * this.distance);
-    return Float32Array.of(...eye, 0, ...forward, 0, ...right, 0, ...up, 0, width, height, Number(hasSky), 0);
+    return Float32Array.of(
+      ...eye,
+      0,
+      ...forward,
+      0,
+      ...right,
+      0,
+      ...up,
+      0,
+      width,
+      height,
+      Number(isTerrain),
+      sunRadians,
+    );
   }
 }
 

@@ -1,8 +1,8 @@
-// Flies over a texture of 64 GiB that is drawn from an atlas of under 64 MiB.
+// Flies over a texture of 96 GiB, colours and normals, that is drawn from an atlas of under 96 MiB.
 // The query can set the switches and the camera: ?engine=js&api=webgl2&camera=x,y,distance,heading,tilt
 import { imageSource, TileCache, type TileSource, type VirtualTexture } from "miptail/streaming";
 import { Camera } from "./camera.js";
-import { type TileBytes, withOutlines } from "./outlines.js";
+import { type TileMaps, withOutlines } from "./outlines.js";
 import { byId, Panels } from "./panels.js";
 import type { Renderer } from "./renderers/renderer.js";
 import { createWebGL2Renderer } from "./renderers/webgl2.js";
@@ -11,7 +11,7 @@ import { listenForSteering } from "./steering.js";
 import { terrainSource } from "./terrain/source.js";
 
 const LAYOUT = { tileSize: 128, border: 4 };
-/** 30 × 30 slots of 136² texels are 63.5 MiB. */
+/** 30 × 30 slots of 136² texels are 63.5 MiB of colours and half as much of normals. */
 const SLOT_COUNT = 900;
 /** A larger picture would want more tiles than the atlas holds. */
 const MAX_PIXELS = 1_800_000;
@@ -19,7 +19,9 @@ const OPENING_SHOT = [49_300, 48_700, 7500, -0.75, 1.13];
 
 interface Subject {
   name: string;
-  source: TileSource<TileBytes>;
+  source: TileSource<TileMaps>;
+  /** Of all its layers. */
+  texelBytes: number;
   camera: Camera;
 }
 
@@ -37,7 +39,7 @@ const stage = byId("stage");
 const form = byId<HTMLFormElement>("switches");
 const control = (name: string): HTMLInputElement => form.elements.namedItem(name) as HTMLInputElement;
 const source = terrainSource(LAYOUT);
-const terrain: Subject = { name: "Procedural terrain", source, camera: new Camera(source) };
+const terrain: Subject = { name: "Procedural terrain", source, texelBytes: 6, camera: new Camera(source) };
 let subject = terrain;
 let showing: Showing | undefined;
 let starting = Promise.resolve();
@@ -64,7 +66,7 @@ async function start(): Promise<void> {
   showing?.texture.cache.destroy();
   showing = undefined;
   const engine = control("engine").value === "js" ? "js" : "auto";
-  const cache = new TileCache<TileBytes>({
+  const cache = new TileCache<TileMaps>({
     ...LAYOUT,
     slotCount: SLOT_COUNT,
     engine,
@@ -76,7 +78,8 @@ async function start(): Promise<void> {
   const texture = cache.createTexture(withOutlines(subject.source, LAYOUT, () => control("outlines").checked));
   stage.replaceChildren(canvas);
   (control("terrain").parentElement as HTMLElement).hidden = subject === terrain;
-  showing = { canvas, renderer, texture, panels: new Panels(subject.name, texture) };
+  (control("sun").parentElement as HTMLElement).hidden = subject !== terrain;
+  showing = { canvas, renderer, texture, panels: new Panels(subject.name, texture, subject.texelBytes) };
 }
 
 function restart(): void {
@@ -96,7 +99,13 @@ async function openImage(file: File | undefined): Promise<void> {
     const bitmap = await createImageBitmap(file);
     const image = imageSource(bitmap, LAYOUT);
     bitmap.close();
-    show({ name: file.name, source: image, camera: new Camera(image) });
+    const colorsOnly: TileSource<TileMaps> = {
+      width: image.width,
+      height: image.height,
+      tileLayers: [{}, null],
+      loadTile: async (...tile) => [await image.loadTile(...tile)],
+    };
+    show({ name: file.name, source: colorsOnly, texelBytes: 4, camera: new Camera(image) });
   } catch (error) {
     say(`${file.name} cannot be shown: ${(error as Error).message}`);
   }
@@ -119,9 +128,12 @@ function animate(lastMs: number): void {
     const startMs = performance.now();
     const frame = renderer.update();
     panels.record(frame, performance.now() - startMs);
-    const view = camera.uniforms(canvas.width / canvas.height, subject === terrain);
-    const picture = [canvas.width, canvas.height, ...view].join();
-    renderer.draw(texture, view, frame.uploads.length > 0 || picture !== showing.lastPicture);
+    const sunRadians = (control("sun").valueAsNumber * Math.PI) / 180;
+    const view = camera.uniforms(canvas.width / canvas.height, subject === terrain, sunRadians);
+    const isFading = renderer.isFading();
+    const picture = [canvas.width, canvas.height, isFading, ...view].join();
+    renderer.draw(texture, view, frame.uploads.length > 0 || isFading || picture !== showing.lastPicture);
+    stage.setAttribute("aria-busy", String(isFading));
     showing.lastPicture = picture;
   });
 }

@@ -3,6 +3,9 @@ import type { TileLayout, TileSource } from "miptail/streaming";
 
 export type TileBytes = Uint8Array | Uint8ClampedArray;
 
+/** A tile of each layer. An opened image has only colours. */
+export type TileMaps = readonly [colors: TileBytes, normals?: TileBytes];
+
 const LINE_TEXELS = 2;
 
 /** Red, green and blue, going round the colour wheel with the level. */
@@ -11,22 +14,21 @@ export function levelColor(level: number): number[] {
 }
 
 export function withOutlines(
-  source: TileSource<TileBytes>,
+  source: TileSource<TileMaps>,
   { tileSize, border }: TileLayout,
   isOn: () => boolean,
-): TileSource<TileBytes> {
+): TileSource<TileMaps> {
   const side = tileSize + 2 * border;
   const isOnLine = (at: number): boolean => at < border + LINE_TEXELS || at >= side - border - LINE_TEXELS;
   return {
-    width: source.width,
-    height: source.height,
+    ...source,
     async loadTile(level, x, y, signal) {
-      const bytes = await source.loadTile(level, x, y, signal);
-      if (!isOn()) return bytes;
+      const maps = await source.loadTile(level, x, y, signal);
+      if (!isOn()) return maps;
       const color = [...levelColor(level), 255];
       for (let at = 0; at < side * side; at++)
-        if (isOnLine(at % side) || isOnLine(Math.floor(at / side))) bytes.set(color, at * 4);
-      return bytes;
+        if (isOnLine(at % side) || isOnLine(Math.floor(at / side))) maps[0].set(color, at * 4);
+      return maps;
     },
   };
 }

@@ -1,6 +1,6 @@
 // What the page shows of the cache: the atlas, each level's resident tiles, and figures.
 import type { FrameUpdate, Tile, TileCache, VirtualTexture } from "miptail/streaming";
-import { levelColor, type TileBytes } from "./outlines.js";
+import { levelColor, type TileBytes, type TileMaps } from "./outlines.js";
 
 const THUMBNAIL_SIDE = 14;
 const MAP_TILES = 20;
@@ -38,7 +38,7 @@ export class Panels {
   readonly #tiles = new Map<number, Tile>();
   #period = { startMs: performance.now(), frames: 0, updateMs: 0, uploads: 0 };
 
-  constructor(name: string, texture: VirtualTexture) {
+  constructor(name: string, texture: VirtualTexture, texelBytes: number) {
     const { cache, width, height } = texture;
     this.#texture = texture;
     this.#cache = cache;
@@ -55,15 +55,15 @@ export class Panels {
     );
     byId("figures").replaceChildren();
     byId("subject").textContent =
-      `${name}: ${count(width)} × ${count(height)} texels, ${bytesText(width * height * 4)}`;
-    byId("atlas-size").textContent = bytesText(cache.slotCount * (cache.tileSize + 2 * cache.border) ** 2 * 4);
+      `${name}: ${count(width)} × ${count(height)} texels, ${bytesText(width * height * texelBytes)}`;
+    byId("atlas-size").textContent = bytesText(cache.slotCount * (cache.tileSize + 2 * cache.border) ** 2 * texelBytes);
   }
 
   record({ uploads }: FrameUpdate, updateMs: number): void {
     for (const { texture, level, x, y, slot, data } of uploads) {
       this.#tiles.delete(slot);
       this.#tiles.set(slot, { texture, level, x, y });
-      this.#drawThumbnail(slot, data as TileBytes);
+      this.#drawThumbnail(slot, (data as TileMaps)[0]);
     }
     const period = this.#period;
     period.frames++;

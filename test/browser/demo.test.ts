@@ -15,6 +15,8 @@ const demo = { page: null, problems: [] };
 /** The middle of the window, which no panel covers. */
 const MIDDLE = { x: 240, y: 150, width: 160, height: 100 };
 
+const PATIENCE = { timeout: 60_000 };
+
 beforeAll(async () => {
   const url = String(await greeting).match(/http:\S+/)[0];
   Object.assign(demo, await openPage(browser, `${url}?api=webgl2&camera=50000,47000,60000,0,0`));
@@ -29,7 +31,8 @@ async function settledPixels(engine) {
   await demo.page.waitForFunction((name) => {
     const rows = [...document.querySelectorAll("dt")].map((term) => [term.textContent, term.nextSibling.textContent]);
     const figures = Object.fromEntries(rows);
-    return figures.Engine === name && Number(figures["Wanted by the view"]) > 1 && figures["Still missing"] === "0";
+    const isComplete = Number(figures["Wanted by the view"]) > 1 && figures["Still missing"] === "0";
+    return figures.Engine === name && isComplete && document.querySelector("[aria-busy=false]");
   }, engine);
   const png = await demo.page.screenshot({ clip: MIDDLE });
   return sharp(png).removeAlpha().raw().toBuffer();
@@ -41,18 +44,23 @@ function shareOf(pixels, matches) {
   return count / (pixels.length / 3);
 }
 
-test("draws land and sea, and the same picture after both switches", async () => {
+const meanDifference = (one, other) => one.reduce((sum, byte, at) => sum + Math.abs(byte - other[at]), 0) / one.length;
+
+test("draws land and sea, the same picture after both switches, and another under another sun", async () => {
   const first = await settledPixels("wasm");
   expect(shareOf(first, (red, green, blue) => green > red && green > blue + 15)).toBeGreaterThan(0.1);
   expect(shareOf(first, (red, green, blue) => blue > green && blue > red + 40)).toBeGreaterThan(0.1);
-  expect(await demo.page.textContent("#subject")).toContain("131,072 × 131,072 texels, 64 GiB");
-  expect(await demo.page.textContent("#atlas-size")).toBe("63.5 MiB");
+  expect(await demo.page.textContent("#subject")).toContain("131,072 × 131,072 texels, 96 GiB");
+  expect(await demo.page.textContent("#atlas-size")).toBe("95.3 MiB");
 
   await demo.page.check("[value=webgpu]");
   await demo.page.check("[value=js]");
   const second = await settledPixels("js");
   expect(await demo.page.isChecked("[value=webgpu]")).toBe(true);
-  expect(first.reduce((sum, byte, at) => sum + Math.abs(byte - second[at]), 0) / first.length).toBeLessThan(2);
+  expect(meanDifference(first, second)).toBeLessThan(2);
+
+  await demo.page.fill("[name=sun]", "23");
+  await expect.poll(async () => meanDifference(second, await settledPixels("js")), PATIENCE).toBeGreaterThan(4);
   expect(demo.problems).toEqual([]);
 });
 
@@ -60,11 +68,11 @@ test("loads its tiles again when outlines are switched on, and new ones in fligh
   const figure = (name) => demo.page.locator(`dt:text-is("${name}") + dd`);
   const resident = Number.parseInt(await figure("Resident tiles").textContent(), 10);
   await demo.page.check("[name=outlines]");
-  await expect.poll(() => figure("Loads").textContent(), { timeout: 60_000 }).toBe(String(2 * resident));
+  await expect.poll(() => figure("Loads").textContent(), PATIENCE).toBe(String(2 * resident));
   await demo.page.uncheck("[name=outlines]");
   await demo.page.check("[name=fly]");
   await expect
-    .poll(async () => Number.parseInt(await figure("Resident tiles").textContent(), 10), { timeout: 60_000 })
+    .poll(async () => Number.parseInt(await figure("Resident tiles").textContent(), 10), PATIENCE)
     .toBeGreaterThan(resident);
   expect(demo.problems).toEqual([]);
 });

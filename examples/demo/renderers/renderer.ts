@@ -3,8 +3,8 @@ import type { FrameUpdate, VirtualTexture } from "miptail/streaming";
 /** How many times smaller than the screen the feedback target is. */
 export const FEEDBACK_SCALE = 8;
 
-/** Samples along a pixel's footprint, which keep the distance sharp. */
-export const TAP_COUNT = 4;
+/** Colours and normals, sharp in the distance, with new tiles fading in. */
+export const ATLAS_OPTIONS = { layers: ["rgba8unorm", "rg8unorm"], anisotropy: 8, fadeMs: 300 } as const;
 
 export interface Size {
   readonly width: number;
@@ -15,6 +15,8 @@ export interface Size {
 export interface Renderer {
   /** The adapter's `update`. */
   update(): FrameUpdate;
+  /** Whether the picture changes though nothing is uploaded. */
+  isFading(): boolean;
   /** Draws the feedback, and the picture if it has changed. `view` is from `camera.uniforms`. */
   draw(texture: VirtualTexture, view: Float32Array<ArrayBuffer>, hasChanged: boolean): void;
   destroy(): void;

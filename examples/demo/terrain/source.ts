@@ -1,6 +1,6 @@
 // The terrain as a tile source. Workers paint the tiles, so the page never waits for one.
 import type { TileLayout, TileSource } from "miptail/streaming";
-import type { TileJob } from "./paint.js";
+import type { PaintedTile, TileJob } from "./paint.js";
 import { TERRAIN_SIDE } from "./relief.js";
 
 /** Enough to keep a worker busy through a slow frame. The rest wait here, where an abort still saves their work. */
@@ -9,11 +9,11 @@ const ORDERS_PER_WORKER = 8;
 interface Order {
   job: TileJob;
   signal: AbortSignal;
-  resolve(bytes: Uint8ClampedArray): void;
+  resolve(maps: PaintedTile): void;
   reject(reason: unknown): void;
 }
 
-export function terrainSource({ tileSize, border }: TileLayout): TileSource<Uint8ClampedArray> {
+export function terrainSource({ tileSize, border }: TileLayout): TileSource<PaintedTile> {
   const waiting: Order[] = [];
   const painters = Array.from({ length: Math.min(Math.max(navigator.hardwareConcurrency - 1, 2), 8) }, () => {
     const worker = new Worker("worker.js", { type: "module" });
@@ -43,6 +43,7 @@ export function terrainSource({ tileSize, border }: TileLayout): TileSource<Uint
   return {
     width: TERRAIN_SIDE,
     height: TERRAIN_SIDE,
+    tileLayers: [{ tileFormat: "rgba8unorm" }, { tileFormat: "rg8unorm" }],
     loadTile: (level, x, y, signal) =>
       new Promise((resolve, reject) => {
         waiting.push({ job: { level, x, y, tileSize, border }, signal, resolve, reject });

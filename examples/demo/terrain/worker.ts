@@ -1,6 +1,6 @@
 import { paintTile, type TileJob } from "./paint.js";
 
 addEventListener("message", ({ data }: MessageEvent<TileJob>) => {
-  const bytes = paintTile(data);
-  postMessage(bytes, { transfer: [bytes.buffer] });
+  const maps = paintTile(data);
+  postMessage(maps, { transfer: maps.map((map) => map.buffer) });
 });
