@@ -122,6 +122,43 @@ describeEngines("batches", (makeDevice) => {
     expect([buffer.isResident(0), buffer.isResident(BLOCK)]).toEqual([false, true]);
   });
 
+  test.each([0, 1])("structs may not bind a range twice beside an ordered batch of %i binds", (count) => {
+    const { device, memory, buffer, queue } = setUp();
+    const batch = device.createBindBatch({ ordered: true });
+    if (count > 0) batch.bind(buffer, BLOCK, BLOCK, memory);
+    const pBinds = Array(2).fill({ size: BLOCK, memory });
+    const call = () => queue.bindSparse([{ batch, pBufferBinds: [{ buffer, pBinds }] }]);
+    expectViolation(call, "MIPTAIL-range-bound-twice", "pBindInfo[0].pBufferBinds[0].pBinds[1]");
+    expect(buffer.residentBytes()).toBe(0);
+  });
+
+  test.each(["sType", "waitSemaphoreCount", "bufferBindCount", "pNext", "pBufferBinds", "pSignalSemaphores"])(
+    "a null %s beside a lone batch is judged as among structs",
+    (member) => {
+      const { device, queue } = setUp();
+      const verdictOf = (info) => {
+        try {
+          return queue.bindSparse([{ ...info, [member]: null }]);
+        } catch (error) {
+          return error.vuid;
+        }
+      };
+      const verdict = verdictOf({ batch: device.createBindBatch() });
+      expect(verdict).toBe(verdictOf({}));
+      expect(verdict === undefined, "only a pointer may be null").toBe(member.startsWith("p"));
+    },
+  );
+
+  test.each([0xffffffffff600000n, 0xffffffffff600001n, 2n ** 53n + 1n])("a bind at %s is named exactly", (offset) => {
+    const { device, memory, buffer, queue } = setUp();
+    const batch = device.createBindBatch();
+    batch.bind(buffer, 0, BLOCK, memory);
+    batch.bind(buffer, offset, BLOCK, memory);
+    const pBufferBinds = [{ buffer, pBinds: [{ resourceOffset: offset, size: BLOCK, memory }] }];
+    for (const info of [{ batch }, { pBufferBinds }, { batch, pBufferBinds: [{ buffer, pBinds: [{ size: BLOCK }] }] }])
+      expect(() => queue.bindSparse([info])).toThrow(`resourceOffset is ${offset}`);
+  });
+
   test("a batch that names freed memory is refused, though a new allocation has its place", () => {
     const { device, memory, buffer, queue } = setUp();
     const batch = device.createBindBatch();

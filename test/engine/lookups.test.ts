@@ -136,6 +136,23 @@ describeEngines("lookups", (makeDevice) => {
     expect([...out]).toEqual([-1, -1, base + 4 * BLOCK]);
   });
 
+  test.each([
+    ["words at the start of out", (all, count) => [new Uint32Array(all.buffer, 0, count), all.subarray(0, count)]],
+    ["words at the end of out", (all, count) => [new Uint32Array(all.buffer, 4 * count, count), all]],
+    ["out one ahead", (all, count) => [all.subarray(0, count), all.subarray(1)]],
+    ["out one behind", (all) => [all.subarray(1), all]],
+  ])("translateMany gives right answers where the arrays overlap: %s", (_, viewsOf) => {
+    const { buffer, base } = smallBuffer();
+    for (const Memory of [ArrayBuffer, SharedArrayBuffer]) {
+      for (const count of [3, 1024, 1025, 3000, 2 ** 17 + 5]) {
+        const [offsets, out] = viewsOf(new Float64Array(new Memory(8 * count + 8)), count);
+        for (let index = 0; index < count; index++) offsets[index] = BLOCK + index;
+        buffer.translateMany(offsets, out);
+        expect(out.subarray(0, count).findIndex((address, index) => address !== base + 4 * BLOCK + index)).toBe(-1);
+      }
+    }
+  });
+
   test("a fraction inside the resource is refused, and leaves nothing behind for the next call", () => {
     const { buffer } = smallBuffer();
     const out = new Float64Array(3);
