@@ -129,6 +129,10 @@ const JOBS = {
     for (let index = 0; index < 2 * n; index += 2) device.freeMemory(memories[index]);
     return () => times(n, (index) => device.allocateMemory({ allocationSize: (1 + (index & 1)) * BLOCK }));
   },
+  "n times creating and destroying, among n others": (stage, device) => {
+    boundBuffers(stage, device);
+    return () => times(stage.n, () => device.destroyBuffer(device.createBuffer({ flags: SPARSE, size: BLOCK })));
+  },
   "freeing n bound allocations": freeing(1),
   "freeing n aliased allocations": freeing(2),
   "destroying n buffers that share a block": (stage, device) => {

@@ -1,3 +1,4 @@
+import { AddressMap } from "./address-map.js";
 import { Control, Region, ResourceRecord, SizeClass, Table, TreeNode } from "./layout.js";
 
 /** Views of an engine's memory. Growth replaces them, so none is kept across a call that allocates. */
@@ -8,7 +9,7 @@ export class Heap {
   declare bytes: Uint8Array;
   declare longs: BigUint64Array;
   /** By table: the readers that keep a copy of its root. */
-  readonly readers = new Map<number, { root: number }>();
+  readonly readers = new AddressMap<{ root: number }>();
 
   constructor(buffer: ArrayBuffer) {
     this.attach(buffer);

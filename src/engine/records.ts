@@ -1,4 +1,5 @@
 // Writes the records through which the facade describes resources and allocations to an engine.
+import type { AddressMap } from "./address-map.js";
 import { dropCounters } from "./counting.js";
 import type { Engine } from "./engine.js";
 import { Control, Hash, MemoryRecord, ResourceRecord, Scratch, SizeClass, Table, TableId, TreeNode } from "./layout.js";
@@ -24,9 +25,9 @@ export function linkToId(words: Int32Array, id: number): number {
 }
 
 /** Keeps the chains short, so that a lookup by id takes the same time among any number of resources. */
-export function spreadIds(engine: Engine, records: ReadonlyMap<number, unknown>): void {
+export function spreadIds(engine: Engine, resources: AddressMap<{ readonly record: number }>): void {
   const bucketCount = 1 << (32 - engine.heap.words[Control.IdShift]);
-  if (2 * records.size <= bucketCount) return;
+  if (2 * resources.size <= bucketCount) return;
   // Without room for more buckets, the chains only get longer.
   const buckets = engine.ensureScratch(Scratch.Ids, 2 * bucketCount);
   if (buckets === 0) return;
@@ -34,7 +35,7 @@ export function spreadIds(engine: Engine, records: ReadonlyMap<number, unknown>)
   words.fill(0, buckets, buckets + 2 * bucketCount);
   words[Control.IdBuckets] = buckets;
   words[Control.IdShift]--;
-  for (const record of records.keys()) {
+  for (const { record } of resources.values()) {
     words[record + ResourceRecord.NextInBucket] = 0;
     words[linkToId(words, words[record + ResourceRecord.Id])] = record;
   }

@@ -86,7 +86,7 @@ const DAMAGE = [
   ["heap charges", ({ state }) => state.heapBlocks[0][0]++],
   ["sparse address space", ({ state }) => state.sparseBytes++],
   ["place in the address space", ({ state }) => state.addressSpace.clear()],
-  ["stale tracker", ({ state }) => state.trackers.set(1, [])],
+  ["stale tracker", ({ state }) => state.trackers.add(1, [])],
 ];
 
 describeEngines("the self-check", (makeDevice) => {

@@ -22,17 +22,18 @@ function checkResources(state, census) {
   const tables = new Set();
   let sparseBytes = 0;
   assert.equal(census.resourceIds.size, state.resources.size, "resource records");
-  for (const [record, resource] of state.resources) {
+  for (const resource of state.resources.values()) {
+    const { record } = resource;
     assert.equal(state.objects.get(resource.handle), resource, "a resource's handle");
-    assert.equal(resource.record, record, "a resource's record");
+    assert.equal(state.resources.get(record), resource, "a resource's record");
     assert.equal(census.resourceIds.get(record), resource.handle % RESOURCE_ID_LIMIT, "a resource's id");
     assert.equal(floats[(record + ResourceRecord.SizeBytes) / 2], resource.sizeBytes, "a resource's size");
     if (resource.flags & 1) sparseBytes += resource.sizeBytes;
     for (let index = 0; index < state.config.physicalDeviceCount; index++) tables.add(tableOf(record, index));
   }
   assert.equal(state.sparseBytes, sparseBytes, "sparse address space in use");
-  for (const [table, trackers] of state.trackers)
-    assert.ok(tables.has(table) && trackers.length > 0, "a stale tracker");
+  const tracked = [...tables].filter((table) => state.trackers.get(table)?.length > 0);
+  assert.equal(state.trackers.size, tracked.length, "a stale tracker");
 }
 
 function checkAllocations(state, census) {
@@ -40,7 +41,8 @@ function checkAllocations(state, census) {
   const { words, floats } = state.engine.heap;
   const charges = config.memoryHeaps.map(() => new Array(config.physicalDeviceCount).fill(0));
   const live = new Set();
-  for (const [record, memory] of state.allocations) {
+  for (const memory of state.allocations.values()) {
+    const { record } = memory;
     const blockCount = Math.ceil(memory.allocationSize / config.sparseBlockSize);
     const { heapIndex } = config.memoryTypes[memory.memoryTypeIndex];
     const chargesAll =
@@ -121,7 +123,10 @@ function checkUseCounts(state, batches) {
 export function expectConsistent(device) {
   const state = stateOf(device);
   assert.ok(!state.isBusy && !state.isDestroyed, "the device is live and between calls");
-  const census = checkHeap(state.engine.heap, state.allocations.keys());
+  const census = checkHeap(
+    state.engine.heap,
+    Array.from(state.allocations.values(), ({ record }) => record),
+  );
   const batches = waitingBatches(state);
   checkResources(state, census);
   checkAllocations(state, census);

@@ -1,3 +1,4 @@
+import { AddressMap } from "../../engine/address-map.js";
 import { CommandBuffer } from "../../engine/command-buffer.js";
 import type { Engine, EngineKind } from "../../engine/engine.js";
 import { JsEngine } from "../../engine/js/js-engine.js";
@@ -115,13 +116,13 @@ export function createDeviceState(config: DeviceConfig, hostOptions: StructReade
     onError: hostOptions.callback<DeviceState["onError"]>("onError") ?? ((error) => console.error(error)),
     engine: startEngine(hostOptions, config),
     objects: new Map(),
-    resources: new Map(),
-    allocations: new Map(),
+    resources: new AddressMap(),
+    allocations: new AddressMap(),
     restrictedCount: 0,
     addressSpace: new AddressSpace(),
     heapBlocks: config.memoryHeaps.map(() => new Array<number>(config.physicalDeviceCount).fill(0)),
     queues: [],
-    trackers: new Map(),
+    trackers: new AddressMap(),
     runIndex: null,
     scanCount: 0,
     hostWaits: new Set(),

@@ -17,8 +17,8 @@ export function openTracker(resource: ResourceState, optionsArgument: unknown): 
   const table = tableAt(resource, options.read("deviceIndex", 0, readDeviceIndex, device.config.physicalDeviceCount));
   assertLive(resource);
   const siblings = device.trackers.get(table) ?? [];
-  siblings.push(changed);
-  device.trackers.set(table, siblings);
+  if (siblings.length === 0) device.trackers.add(table, siblings);
+  changed.place = siblings.push(changed) - 1;
   let isClosed = false;
   return {
     take: () => {
@@ -31,7 +31,9 @@ export function openTracker(resource: ResourceState, optionsArgument: unknown): 
     close: () => {
       if (isClosed) return;
       isClosed = true;
-      siblings.splice(siblings.lastIndexOf(changed), 1);
+      const last = siblings.pop() as ChangedRanges;
+      last.place = changed.place;
+      if (last !== changed) siblings[last.place] = last;
       // A destroyed resource's table may be another's by now.
       if (siblings.length === 0 && !resource.isDestroyed) device.trackers.delete(table);
     },

@@ -118,7 +118,7 @@ export function allocateMemory(
     device.addressSpace.insert(instance);
   }
   for (const deviceIndex of devices) device.heapBlocks[heapIndex][deviceIndex] += blockCount;
-  device.allocations.set(record, memory);
+  device.allocations.add(record, memory);
   if (isRestricted(config, memory)) device.restrictedCount++;
   return memory;
 }

@@ -95,7 +95,7 @@ function createResource(
     isBound: false,
     listedIn: null,
   });
-  device.resources.set(record, resource);
+  device.resources.add(record, resource);
   spreadIds(engine, device.resources);
   device.sparseBytes += sparseBytes;
   return resource;

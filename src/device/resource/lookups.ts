@@ -35,7 +35,7 @@ export function readerAt(resource: ResourceState, deviceIndex: unknown): OffsetR
   if (!readers[index]) {
     const table = tableOf(assertLive(resource).record, index);
     readers[index] = new OffsetReader(heap, table, resource.sizeBytes);
-    heap.readers.set(table, readers[index]);
+    heap.readers.add(table, readers[index]);
   }
   return readers[index];
 }

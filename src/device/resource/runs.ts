@@ -5,7 +5,9 @@ import type { DeviceState, MemoryInstance, ResourceState } from "../state/state.
 
 /** By device index. */
 export function tablesOf({ device, record }: ResourceState): number[] {
-  return Array.from({ length: device.config.physicalDeviceCount }, (_, deviceIndex) => tableOf(record, deviceIndex));
+  const tables: number[] = [];
+  for (let index = 0; index < device.config.physicalDeviceCount; index++) tables.push(tableOf(record, index));
+  return tables;
 }
 
 /** `instance` is null for a run of holes or of dangling blocks; `firstEntry` tells which. */

@@ -13,6 +13,8 @@ const MIN_SLACK = 256;
 export class ChangedRanges {
   /** Whether a changed tag counts as a change. */
   readonly watchesTags: boolean;
+  /** Its index among the trackers of its table. */
+  place = 0;
   length = 0;
   readonly #maxRanges: number;
   readonly #sorter = new IntegerSorter();

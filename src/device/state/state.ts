@@ -1,4 +1,5 @@
 // What a device and its objects hold. Users see only the classes of api/, which wrap these records.
+import type { AddressMap } from "../../engine/address-map.js";
 import type { CommandBuffer } from "../../engine/command-buffer.js";
 import type { CommandList, Engine } from "../../engine/engine.js";
 import type { Heap } from "../../engine/heap.js";
@@ -33,8 +34,8 @@ export interface DeviceState {
   /** Live objects by handle, oldest first. A handle is never used again. */
   readonly objects: Map<number, ObjectState>;
   /** Live resources and allocations by the address of their record in the engine. */
-  readonly resources: Map<number, ResourceState>;
-  readonly allocations: Map<number, MemoryState>;
+  readonly resources: AddressMap<ResourceState>;
+  readonly allocations: AddressMap<MemoryState>;
   /** How many of the allocations are `isRestricted`. While there is one, the facade looks at every sparse bind. */
   restrictedCount: number;
   readonly addressSpace: AddressSpace<MemoryInstance>;
@@ -43,7 +44,7 @@ export interface DeviceState {
   /** By family and index. */
   readonly queues: QueueState[][];
   /** Open trackers by table. */
-  readonly trackers: Map<number, ChangedRanges[]>;
+  readonly trackers: AddressMap<ChangedRanges[]>;
   /** Made when the mappings of an aliased block are asked for, and dropped when binds have filled it. */
   runIndex: RunIndex | null;
   /** How often `freeMemory` has scanned the tables. */
