@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { compileWasm, embedWasm } from "./compile-wasm.js";
+import { embedWorker } from "./embed-worker.js";
 import { ASSETS, COMMANDS, ENTRY_POINTS } from "./entry-points.js";
 
 /** Only optional peers are imported by name, and they stay the user's own copies. */
@@ -65,6 +66,7 @@ await compileWasm("assembly/checksum/index.ts", "build/checksum.wasm");
 embedWasm("build/checksum.wasm", "compileChecksum", "src/device/saved-state/checksum.generated.ts");
 await compileWasm("assembly/streaming/index.ts", "build/streaming.wasm");
 embedWasm("build/streaming.wasm", "compileKernels", "src/streaming/kernels.generated.ts");
+await embedWorker("src/streaming/sources/decode/worker.ts", "src/streaming/sources/decode/worker.generated.ts");
 
 mkdirSync("dist", { recursive: true });
 for (const name of readdirSync("dist")) {

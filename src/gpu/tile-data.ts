@@ -1,6 +1,6 @@
 // What an atlas accepts from `loadTile` for a layer, and how that becomes what the GPU takes.
 import { bytesOfTexels, type FormatInfo } from "../streaming/formats.js";
-import { readDrawable } from "../streaming/sources/pixels.js";
+import { readDrawable } from "../streaming/sources/canvas.js";
 import { failType, typedArrayName } from "../validation/arguments.js";
 import { Described, fail } from "../validation/errors.js";
 import { toHalves } from "./half-floats.js";

@@ -1,8 +1,13 @@
 export type { TileFormat } from "./formats.js";
 export { layeredSource } from "./layered-source.js";
 export { NO_TILE, type NoTile } from "./no-tile.js";
+export type { BasisModule } from "./sources/decode/basis.js";
 export { deepZoomSource } from "./sources/deep-zoom-source.js";
-export { imageSource, type SourceImage } from "./sources/image-source.js";
+export { type IiifOptions, iiifSource } from "./sources/iiif-source.js";
+export { imageSource, type SourceImage, type SourceSamples } from "./sources/image-source.js";
+export type { PyramidOptions, SourceOptions, TileTexels } from "./sources/options.js";
+export { type Pyramid, type PyramidFile, pyramidSource } from "./sources/pyramid-source.js";
+export { type XyzOptions, xyzSource } from "./sources/xyz-source.js";
 export { TileCache } from "./tile-cache.js";
 export type * from "./types.js";
 export type { VirtualTexture } from "./virtual-texture.js";

@@ -7,6 +7,7 @@ import { readWasmModule } from "../validation/wasm-module.js";
 import { WASM_STAMP } from "./kernels.generated.js";
 import type { LoaderOptions } from "./loader.js";
 import { readTileLayout } from "./pyramid.js";
+import { readMaxDecodedBytes } from "./sources/decoded-files.js";
 import type { Tile, TileLayout } from "./types.js";
 
 const MAX_SLOT_COUNT = 1 << 20;
@@ -19,6 +20,7 @@ export const CACHE_OPTIONS: readonly string[] = [
   "engine",
   "wasmModule",
   "maxLoads",
+  "maxDecodedBytes",
   "loadTimeoutMs",
   "retryDelayMs",
   "onError",
@@ -26,6 +28,7 @@ export const CACHE_OPTIONS: readonly string[] = [
 
 export interface CacheConfig extends TileLayout, LoaderOptions {
   readonly slotCount: number;
+  readonly maxDecodedBytes: number;
   readonly engine: EngineKind | "auto";
   readonly wasmModule: WebAssembly.Module | undefined;
 }
@@ -54,6 +57,7 @@ export function readCacheConfig(value: unknown): CacheConfig {
     engine: options.read("engine", "auto", readEngine),
     wasmModule: options.read("wasmModule", undefined, readWasmModule, "miptail/streaming.wasm", WASM_STAMP),
     maxLoads: options.read("maxLoads", 16, readBudget, 1),
+    maxDecodedBytes: readMaxDecodedBytes(options),
     loadTimeoutMs: options.read("loadTimeoutMs", 15_000, readBudget, 1),
     retryDelayMs: options.read("retryDelayMs", 250, readIntegerIn, 0, 2 ** 31 - 1),
     onError: options.callback<CacheConfig["onError"]>("onError") ?? logFailure,

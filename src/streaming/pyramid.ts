@@ -4,8 +4,8 @@ import { fail } from "../validation/errors.js";
 import type { StructReader } from "../validation/struct-reader.js";
 import type { TextureLevel, TileLayout } from "./types.js";
 
-const MAX_TILES_A_SIDE = 2048;
-const MAX_TILE_SIZE = 8192;
+export const MAX_TILES_A_SIDE = 2048;
+export const MAX_TILE_SIZE = 8192;
 export const MAX_LEVEL_COUNT = 12;
 
 export type Levels = readonly TextureLevel[];

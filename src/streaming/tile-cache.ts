@@ -62,6 +62,8 @@ export class TileCache<Data = unknown> {
   readonly tileSize: number;
   /** The texels of its neighbours that a tile repeats on each side. */
   readonly border: number;
+  /** How many bytes of decoded files the sources that have it as their layout keep between them. */
+  readonly maxDecodedBytes: number;
   /** The engine that loaded. */
   readonly engine: EngineKind;
   /**
@@ -91,6 +93,7 @@ export class TileCache<Data = unknown> {
     this.slotCount = config.slotCount;
     this.tileSize = config.tileSize;
     this.border = config.border;
+    this.maxDecodedBytes = config.maxDecodedBytes;
     this.engine = kernels.kind;
     this.#state = {
       slotCount: config.slotCount,

@@ -16,6 +16,8 @@ export interface TileCacheOptions {
   wasmModule?: object;
   /** The most loads in flight. 16 by default. Loads that hang keep only half of them while other tiles wait. */
   maxLoads?: number;
+  /** How many bytes of decoded files its sources keep between them, to cut more tiles from. 32 MiB by default. */
+  maxDecodedBytes?: number;
   /** A load that takes longer is aborted and counts as failed. 15000 by default; `Infinity` waits for ever. */
   loadTimeoutMs?: number;
   /** The wait before a failed tile is tried again. 250 by default. It doubles with each failure, up to 128 times this. */

@@ -21,6 +21,9 @@ const SOURCE = {
   loadTail: () => [],
 };
 const DESCRIPTOR = '<Image Format="png" Overlap="0" TileSize="16"><Size Height="9" Width="9"/></Image>';
+const INFO = JSON.stringify({ type: "ImageService3", profile: "level1", width: 9, height: 9 });
+const READING = { data: true, tileFormat: "rgba8unorm" };
+const FETCHING = { ...READING, sparse: true };
 
 const CALLS = {
   streaming: {
@@ -31,14 +34,45 @@ const CALLS = {
         engine: "js",
         wasmModule: new WebAssembly.Module(readFileSync(new URL("../../dist/streaming.wasm", import.meta.url))),
         maxLoads: budget(2),
+        maxDecodedBytes: wide(1000),
         loadTimeoutMs: budget(10),
         retryDelayMs: 10,
         onError() {},
       },
     },
     layeredSource: { sources: [nullable(SOURCE), nullable(SOURCE)] },
-    imageSource: { image: { width: 1, height: 1, data: new Uint8Array(4) }, layout: LAYOUT },
-    deepZoomSource: { url: "http://localhost/a.dzi", layout: LAYOUT, init: optional({}) },
+    imageSource: {
+      image: { width: 1, height: 1, data: new Uint8Array(4) },
+      layout: LAYOUT,
+      options: optional(READING),
+    },
+    deepZoomSource: { url: "http://localhost/a.dzi", layout: LAYOUT, init: optional(FETCHING) },
+    iiifSource: { url: "http://localhost/a/info.json", layout: LAYOUT, options: optional(FETCHING) },
+    xyzSource: {
+      template: "http://localhost/{z}/{x}/{y}.png",
+      layout: LAYOUT,
+      options: {
+        ...FETCHING,
+        maxZoom: 3,
+        minZoom: 2,
+        fileSize: 8,
+        area: optional({ zoom: 1, x: 1, y: 0, columns: 2, rows: 1 }),
+      },
+    },
+    pyramidSource: {
+      pyramid: {
+        width: 30,
+        height: 20,
+        fileSize: 8,
+        overlap: 1,
+        isPadded: true,
+        levelCount: 2,
+        file() {},
+        loadTail() {},
+      },
+      layout: LAYOUT,
+      options: optional(FETCHING),
+    },
   },
   cache: {
     createTexture: { source: SOURCE, options: optional({ wrap: ["repeat", "clamp"] }) },
@@ -66,7 +100,11 @@ afterEach(() => void vi.unstubAllGlobals());
 describeCaches("a sweep of bad input", (makeCache) => {
   function stage(owner, name) {
     vi.stubGlobal("createImageBitmap", vi.fn());
-    vi.stubGlobal("fetch", async (url) => new Response(DESCRIPTOR, { status: url.href.endsWith(".dzi") ? 200 : 404 }));
+    vi.stubGlobal("fetch", async ({ href }) =>
+      href.endsWith(".json")
+        ? new Response(INFO)
+        : new Response(DESCRIPTOR, { status: href.endsWith(".dzi") ? 200 : 404 }),
+    );
     const cache = makeCache({ slotCount: 8 });
     const texture = squareTexture(cache, 4);
     texture.request(0, 3, 3);

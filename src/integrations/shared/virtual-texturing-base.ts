@@ -10,6 +10,8 @@ export abstract class VirtualTexturingBase implements TileLayout {
   readonly tileSize: number;
   /** The texels of its neighbours that a tile repeats on each side. */
   readonly border: number;
+  /** How many bytes of decoded files the sources that have it as their layout keep between them. */
+  readonly maxDecodedBytes: number;
   /** The tile formats that this GPU has. */
   readonly formats: readonly TileFormat[];
   readonly #streamer: Streamer;
@@ -19,6 +21,7 @@ export abstract class VirtualTexturingBase implements TileLayout {
     this.#streamer = streamer;
     this.tileSize = streamer.cache.tileSize;
     this.border = streamer.cache.border;
+    this.maxDecodedBytes = streamer.cache.maxDecodedBytes;
     this.formats = streamer.formats;
   }
 

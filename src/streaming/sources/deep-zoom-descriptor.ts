@@ -1,6 +1,24 @@
-// Reads a `.dzi` file. It has two elements, and neither workers nor Node have an XML parser, so patterns find them.
-import { Described, fail } from "../../validation/errors.js";
+// Reads a `.dzi` file. It has few elements, and neither workers nor Node have an XML parser, so patterns find them.
+import { fail } from "../../validation/errors.js";
 import { isStruct, type Members } from "../../validation/struct-reader.js";
+import { listOf, parseJson, readInteger, readText } from "./descriptor.js";
+
+/** Where a sparse image has files: texels of the finest level, and the folders that have them. */
+export interface DisplayRect {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+  readonly minFolder: number;
+  readonly maxFolder: number;
+}
+
+/** What `miptail cut` adds, as docs/pyramid-format.md has it. */
+export interface CutInfo {
+  readonly isData: boolean;
+  readonly isPadded: boolean;
+  readonly isWrapped: boolean;
+}
 
 export interface DeepZoomDescriptor {
   readonly width: number;
@@ -11,18 +29,23 @@ export interface DeepZoomDescriptor {
   readonly format: string;
   /** The folder of the levels, where it is not the usual one. */
   readonly tilesUrl: string | undefined;
+  /** With none, there are files everywhere. */
+  readonly displayRects: readonly DisplayRect[];
+  readonly cut: CutInfo | undefined;
 }
+
+/** The descriptor in the shape that its JSON form has. */
+interface Tree {
+  readonly image?: unknown;
+  readonly size?: unknown;
+  readonly rects?: readonly unknown[];
+  readonly cut?: unknown;
+}
+
+export const CUT_VERSION = 1;
 
 const RULE = "MIPTAIL-deep-zoom-descriptor";
-const MAX_DESCRIPTOR_BYTES = 1 << 20;
 const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-
-/** A descriptor starts with an ASCII character, so UTF-16 shows even without a byte-order mark. */
-function decode(bytes: Uint8Array): string {
-  const isLittleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
-  const isBigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
-  return new TextDecoder(isBigEndian ? "utf-16be" : isLittleEndian ? "utf-16le" : "utf-8").decode(bytes).trim();
-}
 
 function expandEntities(text: string): string {
   return text.replace(/&(?:#(\d{1,6})|#x([\da-fA-F]{1,5})|(amp|lt|gt|quot|apos));/g, (_, decimal, hex, name) =>
@@ -30,67 +53,88 @@ function expandEntities(text: string): string {
   );
 }
 
-/** The attributes of the first element of each name, in the order of the text. */
-function readElements(xml: string): Map<string, Members> {
-  const elements = new Map<string, Members>();
-  const markup = xml.replace(/<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)/gs, "");
-  for (const [, name, rest] of markup.matchAll(/<(?:[\w.-]+:)?(\w+)(\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)?\/?>/g)) {
+/** The name and the attributes of each element, in the order of the text. */
+function readElements(markup: string): [string, Members][] {
+  const tags = markup.matchAll(/<(?:[\w.-]+:)?(\w+)(\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)?\/?>/g);
+  return Array.from(tags, ([, name, rest]) => {
     const pairs = [...(rest ?? "").matchAll(/\s(?:[\w.-]+:)?(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g)];
-    const attributes = pairs.map(([, key, double, single]) => [key, expandEntities(double ?? single)]);
-    if (!elements.has(name)) elements.set(name, Object.fromEntries(attributes));
-  }
-  return elements;
+    return [name, Object.fromEntries(pairs.map(([, key, double, single]) => [key, expandEntities(double ?? single)]))];
+  });
+}
+
+function readXml(xml: string): Tree {
+  const markup = xml.replace(/<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:\]\]>|$)|<\?.*?(?:\?>|$)/gs, "");
+  const elements = readElements(markup);
+  const first = (wanted: string): Members | undefined => elements.find(([name]) => name === wanted)?.[1];
+  const rects = elements.flatMap(([name, attributes], index) => {
+    const [nextName, Rect] = elements[index + 1] ?? [];
+    return name === "DisplayRect" ? [{ ...attributes, Rect: nextName === "Rect" ? Rect : undefined }] : [];
+  });
+  const cut = first("MiptailCut");
+  // The part that is lost might have changed the meaning of the rest.
+  const isCutShort =
+    (cut || first("DisplayRects") || /<[^>]*$/.test(markup.slice(markup.lastIndexOf("<")))) &&
+    !/<\/([\w.-]+:)?Image\s*>/.test(markup);
+  return first("Collection") || isCutShort ? {} : { image: first("Image"), size: first("Size"), rects, cut };
 }
 
 /** Some tools write the same tree as JSON. */
-function readTree(text: string): { image?: unknown; size?: unknown } {
-  if (!text.startsWith("{")) {
-    const elements = readElements(text);
-    return elements.has("Collection") ? {} : { image: elements.get("Image"), size: elements.get("Size") };
-  }
-  try {
-    const image = JSON.parse(text).Image;
-    return { image, size: image?.Size };
-  } catch {
-    return {};
-  }
+function readJson(text: string): Tree {
+  const image = (parseJson(text) as Members | undefined)?.Image;
+  if (!isStruct(image)) return {};
+  const { Size, DisplayRect, DisplayRects, MiptailCut } = image;
+  const rects = listOf(DisplayRect ?? (isStruct(DisplayRects) ? DisplayRects.DisplayRect : DisplayRects));
+  return { image, size: Size, rects, cut: MiptailCut };
 }
 
-function readInteger(value: unknown, path: string, min: number): number {
-  const integer = typeof value === "string" && /^\s*\+?\d+\s*$/.test(value) ? Number(value) : value;
-  if (Number.isSafeInteger(integer) && (integer as number) >= min) return integer as number;
-  fail(RULE, path, value, `it must be an integer from ${min} up`);
+function readDisplayRect(value: unknown, index: number): DisplayRect {
+  const path = `Image.DisplayRects[${index}]`;
+  if (!isStruct(value) || !isStruct(value.Rect)) fail(RULE, path, value, "it must hold a Rect");
+  // OpenSeadragon's JSON has the levels in the Rect, and XML has them around it.
+  const members: Members = { MinLevel: 0, MaxLevel: Number.MAX_SAFE_INTEGER, ...value, ...value.Rect };
+  const read = (name: string, min = 0): number => readInteger(members[name], `${path}.${name}`, min, RULE);
+  const [x, y] = ["X", "Y"].map((name) => read(name, Number.NEGATIVE_INFINITY));
+  return {
+    x,
+    y,
+    width: read("Width"),
+    height: read("Height"),
+    minFolder: read("MinLevel"),
+    maxFolder: read("MaxLevel"),
+  };
 }
 
-/** Stops at the limit, since a wrong URL may be that of the image itself. */
-async function readBody({ body }: Response): Promise<Uint8Array> {
-  const reader = body?.getReader();
-  const bytes = new Uint8Array(MAX_DESCRIPTOR_BYTES);
-  for (let length = 0; ; ) {
-    const chunk = (await reader?.read())?.value;
-    if (!chunk) return bytes.subarray(0, length);
-    if (length + chunk.length > bytes.length) {
-      await reader?.cancel();
-      fail(RULE, "descriptor", new Described("longer than 1 MiB"), "that is the most for a .dzi file");
-    }
-    bytes.set(chunk, length);
-    length += chunk.length;
-  }
+function readCut(cut: unknown): CutInfo | undefined {
+  if (cut === undefined) return undefined;
+  const members = isStruct(cut) ? cut : {};
+  const version = readInteger(members.Version, "Image.MiptailCut.Version", 1, RULE);
+  if (version > CUT_VERSION)
+    fail(RULE, "Image.MiptailCut.Version", version, `this release of miptail reads up to version ${CUT_VERSION}`);
+  const readChoice = (name: string, choices: readonly string[]): string => {
+    const choice = `${members[name]}`.trim();
+    if (choices.includes(choice)) return choice;
+    fail(RULE, `Image.MiptailCut.${name}`, members[name], `it must be one of ${choices.join(", ")}`);
+  };
+  const edges = readChoice("Edges", ["cropped", "clamped", "wrapped"]);
+  const isData = readChoice("Content", ["color", "data"]) === "data";
+  return { isData, isPadded: edges !== "cropped", isWrapped: edges === "wrapped" };
 }
 
 export async function readDescriptor(response: Response): Promise<DeepZoomDescriptor> {
-  const text = decode(await readBody(response));
-  const { image, size } = readTree(text);
+  const text = await readText(response, RULE);
+  const { image, size, rects = [], cut } = text.startsWith("{") ? readJson(text) : readXml(text);
   if (!isStruct(image) || !isStruct(size))
-    fail(RULE, "descriptor", text, "it must describe one Deep Zoom Image with its Size, in UTF-8 or UTF-16");
+    fail(RULE, "descriptor", text, "it must describe one whole Deep Zoom Image with its Size, in UTF-8 or UTF-16");
   const format = typeof image.Format === "string" ? image.Format.trim().replace(/^\./, "") : "";
   if (!/^\w+$/.test(format)) fail(RULE, "Image.Format", image.Format, 'it must be an extension such as "jpeg"');
   return {
-    width: readInteger(size.Width, "Image.Size.Width", 1),
-    height: readInteger(size.Height, "Image.Size.Height", 1),
-    tileSize: readInteger(image.TileSize, "Image.TileSize", 1),
-    overlap: readInteger(image.Overlap, "Image.Overlap", 0),
+    cut: readCut(cut),
+    width: readInteger(size.Width, "Image.Size.Width", 1, RULE),
+    height: readInteger(size.Height, "Image.Size.Height", 1, RULE),
+    tileSize: readInteger(image.TileSize, "Image.TileSize", 1, RULE),
+    overlap: readInteger(image.Overlap, "Image.Overlap", 0, RULE),
     format,
     tilesUrl: (typeof image.Url === "string" && image.Url.trim()) || undefined,
+    displayRects: rects.map(readDisplayRect),
   };
 }
