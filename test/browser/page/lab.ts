@@ -1,6 +1,7 @@
 // What tests use inside the page, as the global `lab`.
 import { deepZoomSource, imageSource, layeredSource, NO_TILE, TileCache } from "miptail/streaming";
 import { FRAME_SIDE, lookAt, modulo, noise } from "../reference.js";
+import { sourceTools } from "./source-tools.js";
 import { inUnusualState, surround } from "./unusual-state.js";
 import { createWebGL2Renderer } from "./webgl2-renderer.js";
 import { createWebGPURenderer } from "./webgpu-renderer.js";
@@ -102,6 +103,7 @@ function messageOf(call) {
 
 /** A page of its own imports this, and adds to it. */
 export const lab = {
+  ...sourceTools,
   createRig,
   project,
   deepZoomSource,

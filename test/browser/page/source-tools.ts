@@ -1,0 +1,49 @@
+// What the tests of sources use inside the page, as members of `lab`.
+import { TileCache } from "miptail/streaming";
+
+const loadTile = (source, level, x, y) => source.loadTile(level, x, y, new AbortController().signal);
+
+async function loadImage(src) {
+  const image = Object.assign(new Image(), { src });
+  await image.decode();
+  return image;
+}
+
+/** Updates a cache that wants all of level 0 until `isDone(stats)`, and then for long enough to see any retry. */
+async function stream(open, layout, isDone) {
+  const errors = [];
+  const onError = ({ message }, { level, x, y }) => errors.push({ message, tile: `${level}/${x}_${y}` });
+  const cache = new TileCache({ slotCount: 64, ...layout, retryDelayMs: 1, onError });
+  const texture = cache.createTexture(await open(cache));
+  const { columns, rows } = texture.levels[0];
+  const tiles = Array.from({ length: columns * rows }, (_, at) => [at % columns, Math.floor(at / columns)]);
+  const frame = () => {
+    for (const [x, y] of tiles) texture.request(0, x, y);
+    cache.update();
+    return new Promise((resolve) => setTimeout(resolve, 2));
+  };
+  do await frame();
+  while (!isDone(cache.getStats()));
+  const { loads } = cache.getStats();
+  for (let count = 0; count < 30; count++) await frame();
+  const result = {
+    errors: [...errors],
+    laterLoads: cache.getStats().loads - loads,
+    shownLevels: tiles.map(([x, y]) => texture.resolve(0, x, y)?.level),
+  };
+  cache.destroy();
+  return result;
+}
+
+/** What `call` resolves to, and the warnings that it logs. */
+async function withWarnings(call) {
+  const [{ warn }, warnings] = [console, []];
+  console.warn = (text) => warnings.push(text);
+  try {
+    return { result: await call(), warnings };
+  } finally {
+    console.warn = warn;
+  }
+}
+
+export const sourceTools = { loadTile, loadImage, stream, withWarnings };
