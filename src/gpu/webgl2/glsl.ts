@@ -4,6 +4,8 @@
 //   grid:  width and height in texels, then the last column and row of level 0's tiles
 //   shape: tile size, border, last level of tiles, settings
 // Every declaration says `highp`, since the default precision belongs to the user's shader.
+// Software GPUs run a loop's body once more to find that it has ended, and run branches that no pixel takes. So the
+// loops over tiles are left at their bottom, and the tail is read outside them. That halves their time.
 import { Fade, Header, Setting, SettingShift, TailWord } from "../indirection-layout.js";
 
 /** `GLSL` for a vertex shader: all of it but the functions that take derivatives. */
@@ -154,43 +156,74 @@ highp vec4 miptail_tailBilinear(
   );
 }
 
-// The mean of tapCount trilinear taps, spread evenly along span. Each walks from the wanted level to coarser ones,
-// and every level takes its part of the weight that is left.
+// The mean of tapCount trilinear taps of the tiles. Each walks from the wanted level to coarser ones, and every level
+// takes its part of the weight that is left.
+highp vec4 miptail_filterTiles(
+  highp sampler2D atlas, highp usampler2D indirection, highp ivec4 grid, highp ivec4 shape, highp int layer,
+  highp vec2 firstUv, highp vec2 stride, highp int tapCount, highp float lod
+) {
+  highp int wantedLevel = clamp(int(lod), 0, shape.z);
+  highp vec4 sum = vec4(0.0);
+  highp float total = 0.0;
+  for (highp int tap = 0; ; tap++) {
+    highp vec2 at = miptail_wrap(shape, firstUv + stride * float(tap));
+    highp ivec2 tile = miptail_tile(grid, shape, at);
+    highp float left = 1.0;
+    for (highp int level = wantedLevel; ; level++) {
+      highp uint entry = miptail_cell(indirection, grid, tile, level, 0u);
+      if (entry == 0u) break;
+      level = max(level, int(entry >> 24) - 1);
+      highp float weight = left * miptail_presence(indirection, grid, shape, layer, tile, level);
+      if (level == wantedLevel) weight *= 1.0 - (lod - float(level));
+      if (weight > 0.0) sum += weight * miptail_bilinear(atlas, indirection, grid, shape, layer, entry, tile, at);
+      left -= weight;
+      total += weight;
+      if (!(left > 0.0) || level >= shape.z) break;
+    }
+    if (tap + 1 >= tapCount) break;
+  }
+  return total > 0.0 ? sum / total : vec4(0.0);
+}
+
+highp vec4 miptail_filterTail(
+  highp usampler2D indirection, highp ivec4 grid, highp ivec4 shape, highp uint tail,
+  highp vec2 firstUv, highp vec2 stride, highp int tapCount, highp float lod
+) {
+  highp int level = int(lod);
+  highp float coarserPart = lod - float(level);
+  highp int readCount = coarserPart > 0.0 ? 2 * tapCount : tapCount;
+  highp vec4 sum = vec4(0.0);
+  for (highp int index = 0; index < readCount; index++) {
+    highp int coarser = int(index >= tapCount);
+    highp vec2 at = miptail_wrap(shape, firstUv + stride * float(index - coarser * tapCount));
+    highp float weight = coarser == 1 ? coarserPart : 1.0 - coarserPart;
+    sum += weight * miptail_tailBilinear(indirection, grid, shape, tail, level + coarser, at);
+  }
+  return sum / float(tapCount);
+}
+
+// The mean of tapCount trilinear taps, spread evenly along span.
 highp vec4 miptail_filter(
   highp sampler2D atlas, highp usampler2D indirection, highp ivec4 grid, highp ivec4 shape, highp int layer,
   highp vec2 uv, highp float lod, highp vec2 span, highp int tapCount
 ) {
-  highp uint tail = lod > float(shape.z) ? miptail_word(indirection, ${Header.Tails} + layer) : 0u;
-  highp int topLevel = tail == 0u ? shape.z : shape.w >> ${SettingShift.TopLevel};
-  lod = clamp(lod, 0.0, float(topLevel));
-  highp int wantedLevel = clamp(int(lod), 0, topLevel);
-  if (tail != 0u && wantedLevel == topLevel) tapCount = 1;
+  highp float lastLevel = float(shape.z);
+  highp float topLevel = float(shape.w >> ${SettingShift.TopLevel});
+  highp uint tail = lod > lastLevel ? miptail_word(indirection, ${Header.Tails} + layer) : 0u;
+  highp float tailPart = tail == 0u ? 0.0 : min(lod - lastLevel, 1.0);
+  if (tail != 0u && lod >= topLevel) tapCount = 1;
   highp vec2 stride = span / float(max(tapCount - 1, 1));
-  highp vec4 sum = vec4(0.0);
-  highp float total = 0.0;
-  for (highp int tap = 0; tap < tapCount; tap++) {
-    highp vec2 at = miptail_wrap(shape, uv + stride * (float(tap) - 0.5 * float(tapCount - 1)));
-    highp ivec2 tile = miptail_tile(grid, shape, at);
-    highp float left = 1.0;
-    for (highp int level = wantedLevel; level <= topLevel && left > 0.0; level++) {
-      highp uint entry = 0u;
-      highp float part = 1.0;
-      if (level <= shape.z) {
-        entry = miptail_cell(indirection, grid, tile, level, 0u);
-        if (entry == 0u) break;
-        level = max(level, int(entry >> 24) - 1);
-        part = miptail_presence(indirection, grid, shape, layer, tile, level);
-      }
-      if (level == wantedLevel) part *= 1.0 - (lod - float(level));
-      highp float weight = left * part;
-      if (weight == 0.0) continue;
-      if (entry != 0u) sum += weight * miptail_bilinear(atlas, indirection, grid, shape, layer, entry, tile, at);
-      else sum += weight * miptail_tailBilinear(indirection, grid, shape, tail, level, at);
-      left -= weight;
-      total += weight;
-    }
+  highp vec2 firstUv = uv - stride * 0.5 * float(tapCount - 1);
+  highp vec4 color = vec4(0.0);
+  if (tailPart < 1.0) {
+    highp float tileLod = clamp(lod, 0.0, lastLevel);
+    color = (1.0 - tailPart) * miptail_filterTiles(atlas, indirection, grid, shape, layer, firstUv, stride, tapCount, tileLod);
   }
-  return total > 0.0 ? sum / total : vec4(0.0);
+  if (tailPart > 0.0) {
+    highp float tailLod = clamp(lod, lastLevel + 1.0, topLevel);
+    color += tailPart * miptail_filterTail(indirection, grid, shape, tail, firstUv, stride, tapCount, tailLod);
+  }
+  return color;
 }
 
 // A pixel's level of detail, and how many times longer than that level's texels it is.

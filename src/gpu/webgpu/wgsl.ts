@@ -170,48 +170,76 @@ fn miptail_tailBilinear(indirection: texture_2d<u32>, info: MiptailInfo, tail: u
   );
 }
 
-// The mean of up to mostTaps trilinear taps, spread evenly along span. Each walks from the wanted level to coarser
-// ones, and every level takes its part of the weight that is left.
-fn miptail_filter(
+// The mean of tapCount trilinear taps of the tiles. Each walks from the wanted level to coarser ones, and every level
+// takes its part of the weight that is left.
+fn miptail_filterTiles(
   atlas: texture_2d<f32>, atlasSampler: sampler, indirection: texture_2d<u32>, info: MiptailInfo, layer: u32,
-  uv: vec2f, wantedLod: f32, span: vec2f, mostTaps: u32
+  firstUv: vec2f, stride: vec2f, tapCount: u32, lod: f32
 ) -> vec4f {
-  var tail = 0u;
-  if (wantedLod > f32(info.lastLevel)) { tail = miptail_word(indirection, ${Header.Tails} + layer); }
-  let topLevel = select(info.settings >> ${SettingShift.TopLevel}, info.lastLevel, tail == 0);
-  let lod = clamp(wantedLod, 0.0, f32(topLevel));
-  let wantedLevel = min(u32(lod), topLevel);
-  let tapCount = select(mostTaps, 1u, tail != 0 && wantedLevel == topLevel);
-  let stride = span / f32(max(tapCount - 1, 1));
+  let wantedLevel = min(u32(lod), info.lastLevel);
   var sum = vec4f(0.0);
   var total = 0.0;
-  for (var tap = 0u; tap < tapCount; tap++) {
-    let at = miptail_wrap(info, uv + stride * (f32(tap) - 0.5 * f32(tapCount - 1)));
+  for (var tap = 0u; ; tap++) {
+    let at = miptail_wrap(info, firstUv + stride * f32(tap));
     let tile = miptail_tile(info, at);
     var left = 1.0;
-    for (var level = wantedLevel; level <= topLevel && left > 0.0; level++) {
-      var entry = 0u;
-      var part = 1.0;
-      if (level <= info.lastLevel) {
-        entry = miptail_cell(indirection, info, tile, level, 0);
-        if (entry == 0) { break; }
-        level = max(level, (entry >> 24) - 1);
-        part = miptail_presence(indirection, info, layer, tile, level);
-      }
-      if (level == wantedLevel) { part *= 1.0 - (lod - f32(level)); }
-      let weight = left * part;
-      if (weight == 0.0) { continue; }
-      if (entry != 0) {
-        sum += weight * miptail_bilinear(atlas, atlasSampler, indirection, info, layer, entry, tile, at);
-      } else {
-        sum += weight * miptail_tailBilinear(indirection, info, tail, level, at);
-      }
+    for (var level = wantedLevel; ; level++) {
+      let entry = miptail_cell(indirection, info, tile, level, 0);
+      if (entry == 0) { break; }
+      level = max(level, (entry >> 24) - 1);
+      var weight = left * miptail_presence(indirection, info, layer, tile, level);
+      if (level == wantedLevel) { weight *= 1.0 - (lod - f32(level)); }
+      if (weight > 0.0) { sum += weight * miptail_bilinear(atlas, atlasSampler, indirection, info, layer, entry, tile, at); }
       left -= weight;
       total += weight;
+      if (!(left > 0.0) || level >= info.lastLevel) { break; }
     }
+    if (tap + 1 >= tapCount) { break; }
   }
   if (total > 0.0) { return sum / total; }
   return vec4f(0.0);
+}
+
+fn miptail_filterTail(
+  indirection: texture_2d<u32>, info: MiptailInfo, tail: u32, firstUv: vec2f, stride: vec2f, tapCount: u32, lod: f32
+) -> vec4f {
+  let level = u32(lod);
+  let coarserPart = lod - f32(level);
+  let readCount = select(tapCount, 2 * tapCount, coarserPart > 0.0);
+  var sum = vec4f(0.0);
+  for (var index = 0u; index < readCount; index++) {
+    let coarser = u32(index >= tapCount);
+    let at = miptail_wrap(info, firstUv + stride * f32(index - coarser * tapCount));
+    let weight = select(1.0 - coarserPart, coarserPart, coarser == 1);
+    sum += weight * miptail_tailBilinear(indirection, info, tail, level + coarser, at);
+  }
+  return sum / f32(tapCount);
+}
+
+// The mean of up to mostTaps trilinear taps, spread evenly along span.
+fn miptail_filter(
+  atlas: texture_2d<f32>, atlasSampler: sampler, indirection: texture_2d<u32>, info: MiptailInfo, layer: u32,
+  uv: vec2f, lod: f32, span: vec2f, mostTaps: u32
+) -> vec4f {
+  let lastLevel = f32(info.lastLevel);
+  let topLevel = f32(info.settings >> ${SettingShift.TopLevel});
+  var tail = 0u;
+  if (lod > lastLevel) { tail = miptail_word(indirection, ${Header.Tails} + layer); }
+  let tailPart = select(min(lod - lastLevel, 1.0), 0.0, tail == 0);
+  let tapCount = select(mostTaps, 1u, tail != 0 && lod >= topLevel);
+  let stride = span / f32(max(tapCount - 1, 1));
+  let firstUv = uv - stride * 0.5 * f32(tapCount - 1);
+  var color = vec4f(0.0);
+  if (tailPart < 1.0) {
+    let tileLod = clamp(lod, 0.0, lastLevel);
+    color = miptail_filterTiles(atlas, atlasSampler, indirection, info, layer, firstUv, stride, tapCount, tileLod);
+    color *= 1.0 - tailPart;
+  }
+  if (tailPart > 0.0) {
+    let tailLod = clamp(lod, lastLevel + 1.0, topLevel);
+    color += tailPart * miptail_filterTail(indirection, info, tail, firstUv, stride, tapCount, tailLod);
+  }
+  return color;
 }
 
 // A pixel's level of detail, and how many times longer than that level's texels it is.
