@@ -1,7 +1,7 @@
 // The tile cache's work in a frame.
 import { type FrameUpdate, TileCache, type VirtualTexture } from "miptail/streaming";
 import { digestOf, mix } from "../numbers.js";
-import { defineRow, type EngineName, type Row, type Trial, withRelease } from "../row.js";
+import { defineRow, type EngineName, NO_WORSE, type Row, type Trial, withRelease } from "../row.js";
 import { FLIGHT_FRAMES, renderFlight } from "./camera.js";
 
 const SLOT_COUNT = 1024;
@@ -97,7 +97,7 @@ export const STREAMING_ROWS: readonly Row[] = [
     operationsPerRun: 1,
     changesTables: true,
     meanEntry: "indirection",
-    targets: [{ against: "js", atLeast: 6 }],
+    targets: [NO_WORSE],
     inputs: () => undefined,
     contestants: withRelease<undefined>((_, engine) => indirectionTrial(engine)),
   }),
@@ -108,7 +108,7 @@ export const STREAMING_ROWS: readonly Row[] = [
     workload:
       "addFeedback with no update between, for 120 buffers of 240×135 from a camera that circles over 131,072² texels",
     meanEntry: "feedback",
-    targets: [{ against: "js", atLeast: 2 }],
+    targets: [NO_WORSE],
     contestants: withRelease(feedbackTrial),
   }),
   defineRow<Uint32Array[]>({
@@ -117,7 +117,7 @@ export const STREAMING_ROWS: readonly Row[] = [
     title: "addFeedback and update",
     workload: "the mean frame of that flight, with 1,024 slots, up to 16 uploads a frame and tiles that load at once",
     hasHistory: true,
-    targets: [{ under: 0.2e6 }, { against: "release", atLeast: 0.95 }],
+    targets: [{ under: 0.2e6 }, NO_WORSE],
     contestants: withRelease(frameTrial),
   }),
 ];

@@ -4,7 +4,7 @@ import type { FrameUpdate, VirtualTexture } from "miptail/streaming";
 export const FEEDBACK_SCALE = 8;
 
 /** Colours and normals, sharp in the distance, with new tiles fading in. */
-export const ATLAS_OPTIONS = { layers: ["rgba8unorm", "rg8unorm"], anisotropy: 8, fadeMs: 300 } as const;
+export const ATLAS_OPTIONS = { layers: ["rgba8unorm", "rg8unorm"], anisotropy: 4, fadeMs: 300 } as const;
 
 export interface Size {
   readonly width: number;
