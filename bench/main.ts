@@ -1,6 +1,6 @@
 // `npm run bench` and `npm run bench:browser`. docs/performance.md describes the method.
 import { parseArgs } from "node:util";
-import { compileWasm } from "../scripts/compile-wasm.js";
+import { compileGuestWasm, compileWasm } from "../scripts/compile-wasm.js";
 import { type RowResult, runRow, type Schedule } from "./harness/contest.js";
 import { startNode } from "./harness/node-runtime.js";
 import { prepareAsBind, prepareC } from "./harness/prepare.js";
@@ -9,6 +9,7 @@ import type { Runtime } from "./harness/runtime.js";
 import { TERMINAL_LEGEND, terminalTable } from "./report/tables.js";
 import { summaryLines } from "./report/verdicts.js";
 import { describeMachine, writeDocs } from "./report/write-docs.js";
+import { GUEST_LOOPS_MODULE, GUEST_LOOPS_SOURCE } from "./rivals/guest-memory.js";
 import { CONTESTANT_NAMES, type Contestant, contestantsOf, type Row, without } from "./row.js";
 import { ROWS } from "./rows/index.js";
 import { LOOKUP_GUEST } from "./rows/lookup-trials.js";
@@ -91,6 +92,7 @@ async function benchmark(asked: Options): Promise<void> {
   const options = { ...asked, rows: asked.rows.map((row) => without(row, absent)) };
   if (options.rows.some((row) => row.contestants.asBind)) await prepareAsBind();
   await compileWasm(LOOKUP_GUEST.source, LOOKUP_GUEST.module);
+  await compileGuestWasm(GUEST_LOOPS_SOURCE, GUEST_LOOPS_MODULE);
   const runtime = options.browser
     ? await (await import("./harness/chromium-runtime.js")).startChromium()
     : await startNode();

@@ -14,6 +14,7 @@ export const CONTESTANT_NAMES = {
   bitset: "typedfastbitset",
   asBind: "as-bind, singly",
   asBindArray: "as-bind, array",
+  copy: "copying the pages",
   control: "control",
 } as const;
 

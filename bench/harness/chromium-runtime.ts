@@ -4,6 +4,7 @@ import { ENTRY_POINTS } from "../../scripts/entry-points.js";
 import { launchChromium, serve } from "../../test/browser/harness.js";
 import { AS_BIND_LOADER, AS_BIND_MODULE } from "../rivals/as-bind-table.js";
 import { TRACE_FILE } from "../rows/address-space.js";
+import { ACCESSES_FILE } from "../rows/guest-access.js";
 import { bundleEntries, entryOf, fromRoot, RELEASE_FOLDER } from "./prepare.js";
 import type { Runtime, Seat } from "./runtime.js";
 
@@ -24,7 +25,7 @@ function siteFiles(): Record<string, string | Uint8Array> {
       .filter((entry) => entry.isFile())
       .map(({ name }) => `${folder}/${name}`),
   );
-  const paths = [TRACE_FILE, AS_BIND_LOADER, AS_BIND_MODULE, ...built];
+  const paths = [TRACE_FILE, ACCESSES_FILE, AS_BIND_LOADER, AS_BIND_MODULE, ...built];
   const files = paths
     .filter((path) => existsSync(fromRoot(path)))
     .map((path) => [`/${path}`, readFileSync(fromRoot(path))]);

@@ -17,7 +17,7 @@ const NO_GARBAGE_BYTES = 0.5;
  * Both engines, and a control that does the same work on the wasm engine and also makes one small object for each
  * operation. The benchmark fails if it does not see the control's garbage.
  */
-function garbageRow<Inputs>(
+export function garbageRow<Inputs>(
   row: Pick<Row<Inputs>, "id" | "title" | "workload" | "operation" | "operationsPerRun" | "lapRuns" | "inputs">,
   setUp: (inputs: Inputs, engine: EngineName) => Trial,
 ): Row {
