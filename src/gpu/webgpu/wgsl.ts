@@ -1,4 +1,5 @@
 // The twin of ../webgl2/glsl.ts. The layout that both read is drawn in ../indirection-layout.ts.
+// It does not call `saturate`, which Babylon.js's materials define anew for scalars.
 import { Fade, Header, Setting, SettingShift, TailWord } from "../indirection-layout.js";
 
 /**
@@ -51,7 +52,7 @@ fn miptail_wrap(info: MiptailInfo, uv: vec2f) -> vec2f {
 
 // The tile of level 0 under a wrapped uv.
 fn miptail_tile(info: MiptailInfo, uv: vec2f) -> vec2u {
-  return min(vec2u(saturate(uv) * vec2f(info.size)) / info.tileSize, info.lastTile);
+  return min(vec2u(clamp(uv, vec2f(0.0), vec2f(1.0)) * vec2f(info.size)) / info.tileSize, info.lastTile);
 }
 
 // Where a level begins, in a pyramid whose level 0 ends at the cell last.
@@ -157,7 +158,7 @@ fn miptail_tailBilinear(indirection: texture_2d<u32>, info: MiptailInfo, tail: u
   let firstLevel = info.lastLevel + 1;
   let origin = miptail_origin((info.size - 1) >> vec2u(firstLevel), level - firstLevel) + vec2u(0, tail & 0xffffu);
   let last = vec2f((info.size - 1) >> vec2u(level));
-  let position = saturate(uv) * (last + 1.0) - 0.5;
+  let position = clamp(uv, vec2f(0.0), vec2f(1.0)) * (last + 1.0) - 0.5;
   let before = floor(position);
   let share = position - before;
   let acrossSeam = last * vec2f(miptail_repeats(info));
