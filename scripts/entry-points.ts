@@ -16,6 +16,7 @@ export const ENTRY_POINTS: readonly EntryPoint[] = [
   { specifier: "miptail/webgpu", name: "webgpu", folder: "gpu/webgpu" },
   { specifier: "miptail/webgl2", name: "webgl2", folder: "gpu/webgl2" },
   { specifier: "miptail/three", name: "three", folder: "integrations/three" },
+  { specifier: "miptail/babylon", name: "babylon", folder: "integrations/babylon" },
 ];
 
 /** The files of dist/ that users import by their own name, and where the build takes each from. */

@@ -11,7 +11,8 @@ beforeAll(async () => {
   project = await createProject();
 });
 
-test.each(ENTRY_POINTS)(
+// No game engine is installed here. engines.test.ts has the entry points that need one.
+test.each(ENTRY_POINTS.filter(({ folder }) => !folder.startsWith("integrations/")))(
   "$specifier has the same exports in both formats, and does nothing on import",
   async ({ specifier }) => {
     const { imported, required, touched } = await node("watch-import.mjs", specifier);

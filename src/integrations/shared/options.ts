@@ -15,10 +15,11 @@ export interface Config {
 }
 
 /** The cache and the atlas check their own options. */
-export function readConfig(value: unknown = {}): Config {
-  const own = ["anisotropy", "fadeMs", "maxUploads", "feedbackScale"];
+export function readConfig(value: unknown = {}, engineOptions: readonly string[] = []): Config {
+  const own = ["anisotropy", "fadeMs", "maxUploads", "feedbackScale", ...engineOptions];
   const options = new StructReader(value, "options").only([...own, ...CACHE_OPTIONS]);
-  const { anisotropy = 8, fadeMs, maxUploads, feedbackScale: _, slotCount = 900, ...cache } = options.members;
+  const { anisotropy = 8, fadeMs, maxUploads, slotCount = 900 } = options.members;
+  const cache = Object.fromEntries(Object.entries(options.members).filter(([name]) => !own.includes(name)));
   return {
     cache: { ...cache, slotCount: slotCount as number },
     atlas: { layers: [], anisotropy: anisotropy as number, fadeMs: fadeMs as number | undefined },

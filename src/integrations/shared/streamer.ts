@@ -1,7 +1,7 @@
 // The cache, the atlas and the store of one `VirtualTexturing`, on either GPU API.
 import { WebGL2Atlas } from "../../gpu/webgl2/index.js";
 import { WebGPUAtlas } from "../../gpu/webgpu/index.js";
-import { TileCache, type TileFormat } from "../../streaming/index.js";
+import { type FrameUpdate, TileCache, type TileFormat } from "../../streaming/index.js";
 import { readConfig } from "./options.js";
 import { TextureStore } from "./texture-store.js";
 
@@ -16,9 +16,9 @@ export class Streamer {
   readonly feedbackScale: number;
   readonly #maxUploads: number;
 
-  /** `options` are the user's, unchecked. */
-  constructor(gpu: Gpu, options: unknown) {
-    const config = readConfig(options);
+  /** `options` are the user's, unchecked. Those named in `engineOptions` are left to the caller. */
+  constructor(gpu: Gpu, options: unknown, engineOptions: readonly string[] = []) {
+    const config = readConfig(options, engineOptions);
     this.feedbackScale = config.feedbackScale;
     this.#maxUploads = config.maxUploads;
     this.cache = new TileCache(config.cache);
@@ -38,8 +38,8 @@ export class Streamer {
   }
 
   /** Ends a frame. The feedback of all views that were read since the last call counts as one. */
-  update(): void {
-    this.atlas.update({ maxUploads: this.#maxUploads });
+  update(): FrameUpdate {
+    return this.atlas.update({ maxUploads: this.#maxUploads });
   }
 
   destroy(): void {

@@ -60,3 +60,20 @@ export function bricks() {
     roughness: map((brick) => Array(3).fill(isMortar(brick) ? 255 : 130 + brick.shade / 3)),
   };
 }
+
+/** One tile of BC1 blocks of one colour each, which is 5, 6 and 5 bits of `colorAt(column, row)`. */
+export function bc1Source({ tileSize, border }, colorAt) {
+  const blockCount = (tileSize + 2 * border) / 4;
+  function loadTile() {
+    const blocks = new Uint16Array(blockCount * blockCount * 4);
+    for (let index = 0; index < blockCount ** 2; index++) {
+      const [red, green, blue] = colorAt(
+        (index % blockCount) - border / 4,
+        Math.floor(index / blockCount) - border / 4,
+      );
+      blocks.fill(((red >> 3) << 11) | ((green >> 2) << 5) | (blue >> 3), 4 * index, 4 * index + 2);
+    }
+    return new Uint8Array(blocks.buffer);
+  }
+  return { width: tileSize, height: tileSize, tileFormat: "bc1-rgba-unorm", loadTile, loadTail: () => [] };
+}

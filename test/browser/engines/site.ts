@@ -11,12 +11,12 @@ export function useEnginePage(pageFile: string, alias: Record<string, string> = 
   let [browser, site, opened] = [null, null, null];
 
   beforeAll(async () => {
-    const options = { bundle: true, format: "esm", target: "es2022", write: false } as const;
+    const options = { bundle: true, format: "esm", target: "es2022", write: false, logLevel: "error" } as const;
     const { outputFiles } = await build({ ...options, entryPoints: [pageFile], alias });
     [browser, site] = await Promise.all([launchChromium(), serve({ "/page.js": outputFiles[0].text, ...files })]);
     opened = await openPage(browser, site.url);
   });
-  afterEach(() => expect(opened.problems.splice(0)).toEqual([]));
+  afterEach(() => expect([...new Set(opened.problems.splice(0))]).toEqual([]));
   afterAll(() => Promise.all([browser?.close(), site?.close()]));
 
   return {

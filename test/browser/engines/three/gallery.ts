@@ -3,10 +3,10 @@
 import * as THREE from "three";
 import * as TSL from "three/tsl";
 import { MeshBasicNodeMaterial, MeshStandardNodeMaterial } from "three/webgpu";
+import { GALLERY_OPTIONS, galleryOf, imageSupply } from "../gallery-plan.js";
 import { confetti, facets, fence, paint } from "../patterns.js";
 import { dressNatively, flatCamera, nativeTexture, onStage, quad } from "./stage.js";
 
-const [COLUMNS, ROWS, SQUARE_PIXELS] = [6, 4, 64];
 const basic = (parameters) => new THREE.MeshBasicMaterial(parameters);
 
 /** Each exhibit gives the objects of a square from (0, 0) to (1, 1). `image()` gives the same images for both scenes. */
@@ -177,6 +177,8 @@ async function nodeQuad({ nodesOf, image }) {
   return Object.assign(quad(material, 100), { frustumCulled: false });
 }
 
+const GALLERY = galleryOf(EXHIBITS);
+
 async function buildScene(tools, images) {
   const sun = new THREE.DirectionalLight("white", 2);
   sun.position.set(2, 3, 4);
@@ -185,23 +187,18 @@ async function buildScene(tools, images) {
   sun.shadow.mapSize.set(1024, 1024);
   const scene = new THREE.Scene().add(sun, new THREE.AmbientLight("white", 0.8));
   scene.background = new THREE.Color("gray");
-  let count = 0;
-  const image = (pattern = confetti, side = 128) => {
-    images[count] ??= pattern(side, side / 32, count);
-    return images[count++];
-  };
-  for (const [index, exhibit] of Object.values(EXHIBITS).entries()) {
-    const square = new THREE.Group().add(...[await exhibit({ ...tools, image })].flat());
-    square.position.set(index % COLUMNS, ROWS - 1 - Math.floor(index / COLUMNS), 0);
+  const image = imageSupply(images);
+  for (const { name, x, y } of GALLERY.squares) {
+    const square = new THREE.Group().add(...[await EXHIBITS[name]({ ...tools, image })].flat());
+    square.position.set(x, y, 0);
     scene.add(square);
   }
   return scene;
 }
 
 export function drawGallery(kind) {
-  const options = { slotCount: 1600, tileSize: 16, anisotropy: 1, maxUploads: 256, maxLoads: 256, feedbackScale: 4 };
-  return onStage(kind, [COLUMNS * SQUARE_PIXELS, ROWS * SQUARE_PIXELS], options, async (stage) => {
-    const [images, hiddenImage, camera] = [[], confetti(128, 4, 99), flatCamera(COLUMNS, ROWS)];
+  return onStage(kind, GALLERY.size, GALLERY_OPTIONS, async (stage) => {
+    const [images, hiddenImage, camera] = [[], confetti(128, 4, 99), flatCamera(GALLERY.columns, GALLERY.rows)];
     const common = { isGlsl: kind === "webgl", hiddenImage };
     const mapEach = (maps, convert) => Object.fromEntries(Object.entries(maps).map((map) => [map[0], convert(...map)]));
     stage.renderer.shadowMap.enabled = true;
@@ -216,10 +213,7 @@ export function drawGallery(kind) {
       await buildScene({ ...common, dress: stage.dress, nodesOf }, images),
       camera,
     );
-    const squares = Object.keys(EXHIBITS).map((name, index) => {
-      const [left, top] = [index % COLUMNS, Math.floor(index / COLUMNS)].map((place) => place * SQUARE_PIXELS);
-      return { name, left, top, width: SQUARE_PIXELS, height: SQUARE_PIXELS };
-    });
+    const { squares } = GALLERY;
     return { pictures: { native, virtual }, squares, hiddenLevel: stage.sourceOf(hiddenImage).finestLevel };
   });
 }

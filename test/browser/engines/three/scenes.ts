@@ -2,7 +2,7 @@
 import * as THREE from "three";
 import { BundleGroup } from "three/webgpu";
 import { loseAndRestore } from "../page-tools.js";
-import { confetti, facets, paint } from "../patterns.js";
+import { bc1Source, confetti, facets, paint } from "../patterns.js";
 import { dressNatively, flatCamera, onStage, quad } from "./stage.js";
 
 const SMALL_TILES = { slotCount: 200, tileSize: 16, anisotropy: 1, feedbackScale: 4, maxUploads: 64 };
@@ -81,18 +81,6 @@ export function drawViews(kind) {
   });
 }
 
-/** BC1 blocks of one colour each, which is 5, 6 and 5 bits of `colorAt(column, row)`. */
-function bc1Source({ tileSize, border }, colorAt) {
-  const blockCount = (tileSize + 2 * border) / 4;
-  const blocks = new Uint16Array(blockCount * blockCount * 4);
-  for (let index = 0; index < blockCount ** 2; index++) {
-    const [red, green, blue] = colorAt((index % blockCount) - border / 4, Math.floor(index / blockCount) - border / 4);
-    blocks.fill(((red >> 3) << 11) | ((green >> 2) << 5) | (blue >> 3), 4 * index, 4 * index + 2);
-  }
-  const loadTile = () => new Uint8Array(blocks.buffer);
-  return { width: tileSize, height: tileSize, tileFormat: "bc1-rgba-unorm", loadTile, loadTail: () => [] };
-}
-
 /** A compressed colour map, a normal map of two channels and a roughness map of one, then a colour map that changes. */
 export function drawFormats(kind) {
   return onStage(kind, [64, 64], { ...SMALL_TILES, tileSize: 64 }, async (stage) => {
@@ -112,7 +100,7 @@ export function drawFormats(kind) {
       mesh.material = material;
       return picture;
     };
-    const map = { ...bc1Source(stage.vt, colorAt), loadTile: () => bc1Source(stage.vt, colorAt).loadTile() };
+    const map = bc1Source(stage.vt, (...place) => colorAt(...place));
     stage.vt.attach(mesh.material, {
       map,
       normalMap: { ...stage.sourceOf(normalMap), tileFormat: "rg8unorm" },

@@ -2,7 +2,8 @@
 // three.js's own textures: a floor, a gallery of what real scenes have, a crowd, and other formats. Then what happens
 // around a scene: a resize, a lost context, several views, odd state, disposal and mistakes.
 import { describe, expect, test } from "vitest";
-import { decodePictures, difference, expectFloorFigures } from "../figures.js";
+import { decodePictures, difference } from "../figures.js";
+import { testCommonPromises, unsupported } from "../promises.js";
 import { useEnginePage } from "../site.js";
 
 const VERSIONS = [
@@ -11,59 +12,21 @@ const VERSIONS = [
 ];
 
 describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => {
-  const { run, takeProblems } = useEnginePage("test/browser/engines/three/page.ts", alias);
+  const page = useEnginePage("test/browser/engines/three/page.ts", alias);
+  const { run } = page;
 
   describe.each(kinds)("on %s", (kind) => {
     const decode = (pictures, title) => decodePictures(pictures, `three-${version}-${kind}-${title}`);
 
-    test("a lit floor with three repeating maps matches three.js's own textures", async () => {
-      const { pictures, settledAfter } = await run("drawFloor", kind);
-      expectFloorFigures(await decode(pictures, "floor"), settledAfter);
-    });
-
-    test("what real scenes have matches three.js's own textures", async () => {
-      const { pictures, squares, hiddenLevel } = await run("drawGallery", kind);
-      const { native, virtual } = await decode(pictures, "gallery");
-      // Before r182, `WebGPURenderer` gives no texture a cut-out shadow.
-      const lacking = version === "oldest" && kind === "webgpu" ? "the shadow of a cut-out" : null;
-      const differences = squares
-        .filter(({ name }) => name !== lacking)
-        .map((square) => [square.name, difference(native, virtual, square)]);
-      expect(differences.filter(([, amount]) => amount > 1)).toEqual([]);
-      // 128 texels in tiles of 16: level 3 is one tile, which every texture loads.
-      expect(hiddenLevel).toBe(3);
-    });
-
-    test("200 textures settle, with one feedback pass a frame", async () => {
-      const { pictures, settledAfter, passCount, stats } = await run("drawCrowd", kind);
-      const { native, virtual } = await decode(pictures, "crowd");
-      expect(difference(native, virtual)).toBeLessThan(1);
-      expect(passCount).toBe(1);
-      expect(stats).toMatchObject({ residentTiles: 200 * 5, uploads: 200 * 5, missingTiles: 0 });
-      // 16 uploads a frame would take 63.
-      expect(settledAfter).toBeLessThanOrEqual(150);
-    });
-
-    test("it follows a resize and a lost context", async () => {
-      const { pictures, levels } = await run("resizeAndLose", kind);
-      const { native, ...others } = await decode(pictures, "resize");
-      expect(levels[0]).toBeGreaterThan(0);
-      expect(levels[1]).toBe(0);
-      for (const picture of Object.values(others)) expect(difference(native, picture)).toBeLessThan(1);
-      expect(takeProblems().filter((text) => !text.includes("CONTEXT_LOST_WEBGL"))).toEqual([]);
-    });
+    // Before r182, `WebGPURenderer` gives no texture a cut-out shadow.
+    const lacking = version === "oldest" && kind === "webgpu" ? ["the shadow of a cut-out"] : [];
+    testCommonPromises(page, kind, decode, lacking);
 
     test("a frame can have several views, and a render bundle", async () => {
       const { pictures, levels } = await run("drawViews", kind);
       const { native, virtual } = await decode(pictures, "views");
       expect(difference(native, virtual)).toBeLessThan(1);
       expect(levels).toEqual([0, 0, 0, 1, 2]);
-    });
-
-    test("compressed maps and those of fewer channels are drawn, and can be invalidated", async () => {
-      const { native, virtual, changedNative, changed } = await decode(await run("drawFormats", kind), "formats");
-      expect(difference(native, virtual)).toBeLessThan(1);
-      expect(difference(changedNative, changed)).toBeLessThan(1);
     });
 
     test("update works in any state and leaves it, even when it throws", async () => {
@@ -91,7 +54,6 @@ describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => 
 
     test("mistakes get clear errors, and change nothing", async () => {
       const { errors, changed } = await run("makeMistakes", kind);
-      const unsupported = (text) => expect.stringContaining(`MIPTAIL-unsupported-by-engine: ${text}`);
       const isGlsl = kind === "webgl";
       expect(errors).toEqual({
         phong: unsupported('material is the MeshPhongMaterial "wood", but virtual maps need a MeshBasicMaterial'),

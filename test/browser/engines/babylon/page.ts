@@ -1,0 +1,4 @@
+export * from "./floor.js";
+export * from "./gallery.js";
+export * from "./housekeeping.js";
+export * from "./scenes.js";

@@ -1,0 +1,92 @@
+// Installed beside a game engine: its example type-checks, bundles with Vite and streams, and only the engine's own
+// entry point imports it.
+import { cpSync, readFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { build } from "esbuild";
+import { beforeAll, describe, expect, inject, test } from "vitest";
+import { ENTRY_POINTS } from "../../scripts/entry-points.js";
+import { launchChromium } from "../browser/harness.js";
+import { BUNDLER_PACKAGES, BUNDLERS } from "./bundlers.js";
+import { answerInChromium, answerOf } from "./pages.js";
+import { createProject, run, writeFiles } from "./project.js";
+
+/** Each has `examples/NAME/main.ts`, which exports its `vt`. It is run with each of the `queries`. */
+const ENGINES = [{ name: "three", packages: ["three", "@types/three"], queries: ["", "?webgpu"] }];
+
+const VITE = BUNDLER_PACKAGES.find((name) => name.startsWith("vite@"));
+const pinned = (name) => `${name}@${JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).version}`;
+
+/** Answers once tiles have come that only feedback can have asked for. */
+const WATCHER = `
+  Object.assign(globalThis, { innerWidth: 64, innerHeight: 48 });
+  import("./example/main.ts").then(async ({ vt }) => {
+    await vt.ready;
+    do await new Promise(requestAnimationFrame);
+    while (vt.getStats().uploads < 4);
+    console.log(JSON.stringify({ failures: vt.getStats().failures }));
+  });`;
+
+describe.each(ENGINES)("miptail/$name", ({ name, packages, queries }) => {
+  let project: string;
+
+  beforeAll(async () => {
+    project = await createProject([inject("tarball"), VITE, ...packages.map(pinned)]);
+    cpSync(`examples/${name}`, join(project, "example"), { recursive: true });
+  });
+
+  test("its example type-checks", async () => {
+    const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, types: [] };
+    Object.assign(compilerOptions, { target: "es2022", module: "esnext", moduleResolution: "bundler" });
+    writeFiles(project, { "tsconfig.json": JSON.stringify({ compilerOptions, files: ["example/main.ts"] }) });
+    expect(await run(project, resolve("node_modules/.bin/tsc"), [])).toBe("");
+  });
+
+  test("its example bundles with Vite, and streams", async () => {
+    writeFiles(project, { "watcher.mjs": WATCHER });
+    const site = await BUNDLERS.Vite(project, "watcher.mjs");
+    const browser = await launchChromium();
+    try {
+      for (const query of queries)
+        expect(await answerOf((url) => answerInChromium(browser, url + query), site)).toEqual({ failures: 0 });
+    } finally {
+      await browser.close();
+    }
+  });
+
+  test("it has the same exports in both formats", async () => {
+    const answer = await run(project, process.execPath, ["watch-import.mjs", `miptail/${name}`]);
+    expect(JSON.parse(answer)).toMatchObject({ imported: ["VirtualTexturing"], required: ["VirtualTexturing"] });
+  });
+
+  test("no other entry point imports the engine", async () => {
+    const importers = [];
+    for (const { specifier } of ENTRY_POINTS) {
+      const { metafile } = await build({
+        stdin: { contents: `export * from "${specifier}";`, resolveDir: project },
+        external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).peerDependencies),
+        bundle: true,
+        format: "esm",
+        write: false,
+        metafile: true,
+      });
+      const imports = Object.values(metafile.inputs).flatMap(({ imports }) => imports);
+      if (imports.some(({ path, external }) => external && path.startsWith(packages[0]))) importers.push(specifier);
+    }
+    expect(importers).toEqual([`miptail/${name}`]);
+  });
+
+  if (name === "three") {
+    test("Vite keeps three.js's WebGPU build out of what a page with WebGLRenderer loads", async () => {
+      const text = `import { VirtualTexturing } from "miptail/three"; import { WebGLRenderer } from "three";
+        new VirtualTexturing(new WebGLRenderer());`;
+      writeFiles(project, { "plain.mjs": text });
+      const site = await BUNDLERS.Vite(project, "plain.mjs");
+      const hasNodes = (path) => site[path].includes("setupDiffuseColor");
+      const [loaded, deferred] = [true, false].map((isLoaded) =>
+        Object.keys(site).filter((path) => path.endsWith(".js") && site["/index.html"].includes(path) === isLoaded),
+      );
+      expect(loaded.filter(hasNodes)).toEqual([]);
+      expect(deferred.filter(hasNodes)).toHaveLength(1);
+    });
+  }
+});
