@@ -21,7 +21,7 @@ export default defineConfig(({ mode }) => ({
       "test/browser/**",
       "test/package/**",
       "test/validation/thrown/**",
-      ...(mode === "built" ? ["test/docs/**", "test/structure/**"] : []),
+      ...(mode === "built" ? ["test/cut/**", "test/docs/**", "test/structure/**"] : []),
     ],
     setupFiles: "test/support/thrown-ids.ts",
     // Node loads the built code itself, without the wrapper that slows the source down.

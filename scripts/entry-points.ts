@@ -32,4 +32,4 @@ export const GUEST_HEADERS: Readonly<Record<string, string>> = {
 };
 
 /** The commands that the package installs, and the source file of each, which starts with a `#!` line. */
-export const COMMANDS: Readonly<Record<string, string>> = {};
+export const COMMANDS: Readonly<Record<string, string>> = { miptail: "src/cli/main.ts" };

@@ -5,15 +5,16 @@ import type { StructReader } from "../validation/struct-reader.js";
 import type { TextureLevel, TileLayout } from "./types.js";
 
 export const MAX_TILES_A_SIDE = 2048;
-export const MAX_TILE_SIZE = 8192;
+const MAX_TILE_SIZE = 8192;
 export const MAX_LEVEL_COUNT = 12;
+export const DEFAULT_LAYOUT: TileLayout = { tileSize: 128, border: 4 };
 
 export type Levels = readonly TextureLevel[];
 
 export function readTileLayout(options: StructReader): TileLayout {
   return {
-    tileSize: options.read("tileSize", 128, readIntegerIn, 1, MAX_TILE_SIZE),
-    border: options.read("border", 4, readIntegerIn, 0, MAX_TILE_SIZE),
+    tileSize: options.read("tileSize", DEFAULT_LAYOUT.tileSize, readIntegerIn, 1, MAX_TILE_SIZE),
+    border: options.read("border", DEFAULT_LAYOUT.border, readIntegerIn, 0, MAX_TILE_SIZE),
   };
 }
 

@@ -6,6 +6,7 @@ import { expect, test } from "vitest";
 
 /** A layer may import itself and those after it. */
 const LAYERS = [
+  "cli/",
   "integrations/three/",
   "integrations/shared/",
   "gpu/",
@@ -34,6 +35,7 @@ const LAYERS = [
 const PEERS = { "integrations/three/": ["three"], "integrations/three/tsl/": ["three/tsl", "three/webgpu"] };
 
 function isPeer(file, path, text) {
+  if (file.startsWith("src/cli/")) return /^(node:.*|sharp|ktx2-encoder)$/.test(path);
   const hasOnlyTypes = !new RegExp(`^import (?!type )[^;]*"${path}";`, "m").test(text);
   const mayImport = ([folder, packages]) =>
     file.startsWith(`src/${folder}`) &&

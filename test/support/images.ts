@@ -110,3 +110,23 @@ export function descriptorOf({ width, height }, tileSize, overlap, format, inner
   <Size Width="${width}" Height="${height}"/>${inner}
 </Image>`;
 }
+
+/** A `fetch` that answers from `files`, by path, and lists what it is asked for in `requests`. */
+export function fetchFrom(files, requests = []) {
+  return async (url) => {
+    const { pathname, search } = new URL(url);
+    requests.push(pathname + search);
+    const body = files[decodeURIComponent(pathname)];
+    return new Response(body, { status: body === undefined ? 404 : 200 });
+  };
+}
+
+export const loadTile = (source, level, x, y) => source.loadTile(level, x, y, new AbortController().signal);
+
+/** The largest difference in any tile of any level. */
+export async function largestTileError(source, image, layout, isWrapped = false) {
+  let largest = 0;
+  for (const { level, x, y, data } of tilesOf(image, layout, isWrapped))
+    largest = Math.max(largest, largestDifference(await loadTile(source, level, x, y), data));
+  return largest;
+}
