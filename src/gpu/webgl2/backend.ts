@@ -2,13 +2,14 @@ import type { FormatInfo } from "../../streaming/formats.js";
 import { type Backend, describeTexture, noMemoryFor, type Region, type TextureFormat } from "../backend.js";
 import type { Texels, TileValues } from "../tile-data.js";
 import { extensionFor, internalFormatOf, pixelLayoutOf } from "./formats.js";
-import { runsOutOfMemory } from "./out-of-memory.js";
+import { raises } from "./gl-errors.js";
 import { prepareUploads } from "./saved-state.js";
 
 /** A lost context tells no limit and no extension, so all is taken to be there. It is asked again once it is back. */
 export class WebGL2Backend implements Backend<WebGLTexture> {
   readonly maxTextureSize: number;
   readonly #gl: WebGL2RenderingContext;
+  #takesAstcTiles: boolean | undefined;
 
   constructor(gl: WebGL2RenderingContext) {
     this.#gl = gl;
@@ -17,7 +18,12 @@ export class WebGL2Backend implements Backend<WebGLTexture> {
 
   lackFor(format: FormatInfo): string | undefined {
     const extension = extensionFor(format);
-    return extension && this.#gl.getSupportedExtensions()?.includes(extension) === false ? extension : undefined;
+    const extensions = extension && this.#gl.getSupportedExtensions();
+    if (!extensions) return undefined;
+    if (!extensions.includes(extension)) return extension;
+    if (!format.name.startsWith("astc")) return undefined;
+    this.#takesAstcTiles ??= this.#canWriteOneBlock(format);
+    return this.#takesAstcTiles ? undefined : "a browser that can update a part of an ASTC texture";
   }
 
   edit<Result>(work: () => Result): Result {
@@ -37,7 +43,7 @@ export class WebGL2Backend implements Backend<WebGLTexture> {
     const filter = format ? gl.LINEAR : gl.NEAREST;
     const texture = gl.createTexture();
     gl.bindTexture(gl.TEXTURE_2D, texture);
-    if (runsOutOfMemory(gl, () => gl.texStorage2D(gl.TEXTURE_2D, 1, internalFormat, width, height))) {
+    if (raises(gl, gl.OUT_OF_MEMORY, () => gl.texStorage2D(gl.TEXTURE_2D, 1, internalFormat, width, height))) {
       gl.deleteTexture(texture);
       throw noMemoryFor(describeTexture(format), width, height);
     }
@@ -63,5 +69,18 @@ export class WebGL2Backend implements Backend<WebGLTexture> {
 
   destroyTexture(texture: WebGLTexture): void {
     this.#gl.deleteTexture(texture);
+  }
+
+  /** Firefox lists the extension for ASTC, but lets only the whole of such a texture be written. */
+  #canWriteOneBlock(format: FormatInfo): boolean {
+    const { blockWidth: width, blockHeight: height, blockBytes } = format;
+    return this.edit(() => {
+      const texture = this.createTexture(format, 2 * width, height);
+      const write = (): void =>
+        this.write(texture, format, { x: width, y: 0, width, height }, new Uint8Array(blockBytes));
+      const isRefused = raises(this.#gl, this.#gl.INVALID_OPERATION, write);
+      this.destroyTexture(texture);
+      return !isRefused;
+    });
   }
 }

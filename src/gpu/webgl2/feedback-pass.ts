@@ -2,7 +2,7 @@
 import { noMemoryFor } from "../backend.js";
 import { BufferPool } from "../buffer-pool.js";
 import { PROBE_COLOR, PROBE_WIDTH, type Readback } from "../feedback-queue.js";
-import { runsOutOfMemory } from "./out-of-memory.js";
+import { raises } from "./gl-errors.js";
 import { bindPackBuffer, packTightRows, preparePass } from "./saved-state.js";
 
 interface PixelBuffer {
@@ -96,7 +96,7 @@ export class FeedbackPass {
       gl.renderbufferStorage(gl.RENDERBUFFER, format, width, height);
       gl.framebufferRenderbuffer(gl.FRAMEBUFFER, attachment, gl.RENDERBUFFER, renderbuffer);
     };
-    const hasFailed = runsOutOfMemory(gl, () => {
+    const hasFailed = raises(gl, gl.OUT_OF_MEMORY, () => {
       attach(renderbuffers[0], gl.COLOR_ATTACHMENT0, gl.RGBA8);
       attach(renderbuffers[1], gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24);
     });

@@ -8,9 +8,9 @@ function takeErrors(gl: WebGL2RenderingContext): GLenum[] {
   return errors;
 }
 
-/** Only `getError` tells whether an allocation failed, so this also clears the errors that the context had before. */
-export function runsOutOfMemory(gl: WebGL2RenderingContext, allocate: () => void): boolean {
+/** Whether `work` raises this error. Only `getError` tells, so this also clears the errors that the context had before. */
+export function raises(gl: WebGL2RenderingContext, error: GLenum, work: () => void): boolean {
   takeErrors(gl);
-  allocate();
-  return takeErrors(gl).includes(gl.OUT_OF_MEMORY);
+  work();
+  return takeErrors(gl).includes(error);
 }
