@@ -31,7 +31,8 @@ describe("drivers", () => {
         const found = gl.unpackColorSpace;
         if (found) gl.unpackColorSpace = "display-p3";
         const before = gl.unpackColorSpace;
-        const pixels = await rig.settle({ texture: rig.addNoise(101, 77, { deliver: lab.toBitmap }), ...view });
+        const deliver = (bytes) => lab.toBitmap(lab.opaque(bytes));
+        const pixels = await rig.settle({ texture: rig.addNoise(101, 77, { deliver }), ...view });
         const after = gl.unpackColorSpace;
         if (found) gl.unpackColorSpace = found;
         return { pixels, before, after };
@@ -40,7 +41,8 @@ describe("drivers", () => {
     );
     if (BROWSER === "chromium") expect(before).toBe("display-p3");
     expect(after).toBe(before);
-    expectPicture(pixels);
+    const expected = render(noise(101, 77), view, layout).map((value, at) => (at % 4 === 3 ? 255 : value));
+    expect(largestError(pixels, expected)).toBeLessThanOrEqual(TOLERANCE);
   });
 
   describe.each(APIS)("%s", (api) => {

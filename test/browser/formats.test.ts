@@ -79,7 +79,7 @@ describe.each(APIS)("%s", (api) => {
       async ({ api, format, kind, layout, views }) => {
         const rig = await lab.createRig(api, layout, { layers: [format] });
         const convert = { bytes: (bytes) => bytes, bitmap: lab.toBitmap, canvas: lab.toCanvas }[kind];
-        const deliver = (bytes) => convert(bytes.map((byte, at) => (at % 4 === 3 ? 255 : byte)));
+        const deliver = (bytes) => convert(lab.opaque(bytes));
         const texture = rig.addNoise(87, 77, { deliver });
         return [await rig.settle({ texture, ...views[0] }), await rig.settle({ texture, ...views[1] })];
       },

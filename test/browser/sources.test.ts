@@ -124,14 +124,15 @@ describe.each(APIS)("%s", (api) => {
           await tile.decode();
           return tile;
         };
-        const bitmap = (bytes) => createImageBitmap(imageData(bytes), { premultiplyAlpha: "none" });
         const offsetBytes = (bytes) => Uint8ClampedArray.from([9, ...bytes]).subarray(1);
         const rig = await lab.createRig(api, layout);
-        const deliver = { offsetBytes, imageData, bitmap, canvas, img }[kind];
+        const deliver = { offsetBytes, imageData, bitmap: lab.toBitmap, canvas, img }[kind];
         return rig.settle({ texture: rig.addNoise(120, 100, { deliver }), ...view });
       },
       { api, kind, layout: LAYOUT, view },
     );
-    expect(largestError(pixels, render(noise(120, 100), view, LAYOUT))).toBeLessThanOrEqual(TOLERANCE);
+    // A canvas premultiplies, which rounds the colours of translucent texels.
+    const rounding = ["bitmap", "canvas", "img"].includes(kind) ? 1 : 0;
+    expect(largestError(pixels, render(noise(120, 100), view, LAYOUT))).toBeLessThanOrEqual(TOLERANCE + rounding);
   });
 });

@@ -44,10 +44,9 @@ test("without WebAssembly, auto falls back and wasm names the cause", async () =
   expect(await node("--jitless", "main.mjs")).toEqual(withoutWasm(/WebAssembly is not defined/));
 });
 
-test("wasmModule takes miptail/core.wasm where bytes cannot be compiled", async () => {
+test("wasmModule takes miptail/core.wasm and streaming.wasm where bytes cannot be compiled", async () => {
   expect(await node("precompiled.mjs")).toEqual({
     without: refusalFor(/the host compiles no bytes/),
-    // The cache takes no module, so it falls back.
-    given: { device: answerOn("wasm").device, cache: answerOn("js").cache },
+    given: answerOn("wasm"),
   });
 });

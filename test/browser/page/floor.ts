@@ -40,6 +40,19 @@ function nativeLevels({ data }) {
   });
 }
 
+/** A reference that owes nothing to how a GPU does anisotropy: the mean of 2 × 8 trilinear samples in each pixel. */
+async function supersampled(draw, view) {
+  const [across, down] = [2, 8];
+  const matrix = view.matrix.map((value, at) => value / [across, down, 1][Math.floor(at / 3)]);
+  const samples = await draw({ ...view, matrix, width: WIDTH * across, height: HEIGHT * down });
+  const pixels = new Float32Array(WIDTH * HEIGHT * 4);
+  for (let at = 0; at < samples.length; at++) {
+    const [x, y] = [(at >> 2) % (WIDTH * across), Math.floor((at >> 2) / (WIDTH * across))];
+    pixels[(Math.floor(y / down) * WIDTH + Math.floor(x / across)) * 4 + (at & 3)] += samples[at] / (across * down);
+  }
+  return pixels;
+}
+
 function toDataUrl(pixels) {
   const canvas = Object.assign(document.createElement("canvas"), { width: WIDTH, height: HEIGHT });
   canvas.getContext("2d").putImageData(new ImageData(Uint8ClampedArray.from(pixels), WIDTH), 0, 0);
@@ -75,6 +88,7 @@ lab.drawFloor = async ({ api, anisotropy, hasTail = true }) => {
     trilinear: await native(1, eye),
     nativeSeam: await native(1, magnified()),
   };
+  if (anisotropy > 1) pictures.supersampled = await supersampled((view) => native(1, view), eye);
   const urls = Object.entries(pictures).map(([name, pixels]) => [name, toDataUrl(pixels)]);
   return { settledAfter, pictures: Object.fromEntries(urls) };
 };

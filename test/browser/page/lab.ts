@@ -87,6 +87,9 @@ function toCanvas(bytes) {
   return canvas;
 }
 
+/** A canvas premultiplies, which rounds the colours of translucent texels. */
+const opaque = (bytes) => bytes.map((byte, at) => (at % 4 === 3 ? 255 : byte));
+
 /** By way of a PNG, since WebKitGTK spoils translucent texels of a bitmap that is made from an `ImageData`. */
 async function toBitmap(bytes) {
   return createImageBitmap(await toCanvas(bytes).convertToBlob(), { premultiplyAlpha: "none" });
@@ -114,6 +117,7 @@ export const lab = {
   inUnusualState,
   surround,
   messageOf,
+  opaque,
   toBitmap,
   toCanvas,
 };

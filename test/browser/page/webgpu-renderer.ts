@@ -104,7 +104,10 @@ export async function createWebGPURenderer() {
     const buffer = gpu.device.createBuffer({ size: bytesPerRow * height, usage });
     submit((encoder) => encoder.copyTextureToBuffer({ texture }, { buffer, bytesPerRow }, [width, height]));
     await buffer.mapAsync(GPUMapMode.READ);
-    return new Uint8Array(buffer.getMappedRange()).filter((_, index) => index % bytesPerRow < width * 4);
+    const [padded, pixels] = [new Uint8Array(buffer.getMappedRange()), new Uint8Array(width * height * 4)];
+    for (let row = 0; row < height; row++)
+      pixels.set(padded.subarray(row * bytesPerRow, row * bytesPerRow + width * 4), row * width * 4);
+    return pixels;
   }
 
   return {

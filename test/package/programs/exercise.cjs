@@ -30,8 +30,8 @@ function useDevice(miptail, options) {
   };
 }
 
-function useCache(miptail, engine) {
-  const cache = new miptail.TileCache({ slotCount: 4, engine });
+function useCache(miptail, options) {
+  const cache = new miptail.TileCache({ slotCount: 4, ...options });
   const texture = cache.createTexture({ width: 256, height: 256, loadTile: (...tile) => tile.slice(0, 3).join() });
   cache.addFeedback(new Uint32Array(9).fill(texture.feedbackId(0, 1, 0)));
   return {
@@ -50,7 +50,7 @@ function attempt({ VulkanError }, call) {
   }
 }
 
-exports.exercise = (miptail, options = {}) => ({
+exports.exercise = (miptail, options = {}, cacheOptions = options) => ({
   device: attempt(miptail, () => useDevice(miptail, options)),
-  cache: attempt(miptail, () => useCache(miptail, options.engine)),
+  cache: attempt(miptail, () => useCache(miptail, cacheOptions)),
 });

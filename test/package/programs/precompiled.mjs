@@ -2,11 +2,13 @@
 import { readFileSync } from "node:fs";
 import { probe } from "./probe.mjs";
 
-const wasmModule = new WebAssembly.Module(readFileSync(new URL(import.meta.resolve("miptail/core.wasm"))));
+const optionsOfEach = ["core", "streaming"].map((name) => ({
+  wasmModule: new WebAssembly.Module(readFileSync(new URL(import.meta.resolve(`miptail/${name}.wasm`)))),
+}));
 WebAssembly.Module = new Proxy(WebAssembly.Module, {
   construct() {
     throw new WebAssembly.CompileError("the host compiles no bytes");
   },
 });
 
-console.log(JSON.stringify({ without: probe({ engine: "wasm" }), given: probe({ wasmModule }) }));
+console.log(JSON.stringify({ without: probe({ engine: "wasm" }), given: probe(...optionsOfEach) }));

@@ -5,6 +5,6 @@ import { exercise } from "./exercise.cjs";
 
 const miptail = { createDevice, restoreDevice, saveState, TileCache, ValidationError, VulkanError };
 
-export function probe(options) {
-  return exercise(miptail, options);
+export function probe(options, cacheOptions) {
+  return exercise(miptail, options, cacheOptions);
 }
