@@ -27,10 +27,17 @@ export class SlotOrder {
     this.#link(this.#end, slot);
   }
 
+  /** It runs twice a frame for each tile in view, so it reads each field once. */
   moveToBack(slot: number): void {
-    this.#link(this.#previous[slot], this.#next[slot]);
-    this.#link(this.#previous[this.#end], slot);
-    this.#link(slot, this.#end);
+    const next = this.#next;
+    const previous = this.#previous;
+    const end = this.#end;
+    next[previous[slot]] = next[slot];
+    previous[next[slot]] = previous[slot];
+    next[previous[end]] = slot;
+    previous[slot] = previous[end];
+    next[slot] = end;
+    previous[end] = slot;
   }
 
   #link(before: number, after: number): void {

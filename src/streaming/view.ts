@@ -61,10 +61,12 @@ export class View {
     const counts = this.rankStarts.fill(0);
     for (const { firstId, tileCount } of coarsestTiles.awaited) wanted.add(firstId + tileCount - 1);
     this.#isSurveyed = true;
+    let texture: TextureState | undefined;
     for (let index = 0; index < wanted.size; index++) {
       if (index === this.ids.length) this.#grow(wanted.ids.length);
       const id = wanted.ids[index];
-      const texture = textures.ownerAt(id);
+      // Neighbouring pixels mostly show one texture.
+      if (!texture || id < texture.firstId || id >= texture.firstId + texture.tileCount) texture = textures.ownerAt(id);
       this.#unsortedRanks[index] = Rank.None;
       if (!texture) continue;
       const tile = id - texture.firstId;
