@@ -10,6 +10,8 @@ import { type Pixels, toFloats } from "./pixels.js";
 export const IMAGE_KINDS = "an image, a canvas, a video frame or { width, height, data }";
 const UNSCALED_KINDS = ["ImageBitmap", "HTMLCanvasElement", "OffscreenCanvas"];
 const DRAWABLE_KINDS = [...UNSCALED_KINDS, "HTMLVideoElement", "VideoFrame", "SVGImageElement"];
+/** After this the element is read instead, before the cache gives up on the tiles that wait. */
+const FILE_TIMEOUT_MS = 10_000;
 
 interface Size {
   readonly width: number;
@@ -46,7 +48,8 @@ function captureBitmap(image: ImageBitmapSource, { width, height }: Size, isData
 async function decodeFileOf(image: HTMLImageElement, size: Size, config: SourceConfig): Promise<Decoded | undefined> {
   const credentials = image.crossOrigin === "use-credentials" ? "include" : "same-origin";
   const referrerPolicy = image.referrerPolicy as ReferrerPolicy;
-  const response = await fetch(image.currentSrc, { cache: "force-cache", credentials, referrerPolicy });
+  const signal = AbortSignal.timeout(FILE_TIMEOUT_MS);
+  const response = await fetch(image.currentSrc, { cache: "force-cache", credentials, referrerPolicy, signal });
   // Such a URL may give another picture each time, as a camera's does.
   const mayHaveChanged =
     response.headers.get("cache-control")?.includes("no-store") && !config.isData && !config.format;

@@ -44,12 +44,15 @@ export const BASIS_TARGETS: Readonly<Partial<Record<TileFormat, number>>> = {
   "eac-rg11unorm": 21,
 };
 
-/** Those that keep all four channels in a byte for each texel, from the most faithful. */
+/**
+ * Those that keep all four channels in a byte for each texel, from the best. Desktop drivers may offer ASTC and ETC2 only
+ * to expand them again, so each comes after the BC format of its quality.
+ */
 export const PREFERRED_BASIS_TARGETS: readonly TileFormat[] = [
-  "astc-4x4-unorm",
   "bc7-rgba-unorm",
-  "etc2-rgba8unorm",
+  "astc-4x4-unorm",
   "bc3-rgba-unorm",
+  "etc2-rgba8unorm",
 ];
 
 const [RED, GREEN] = [0, 1];
@@ -66,6 +69,8 @@ export function transcode(basis: BasisModule, bytes: Uint8Array, format: FormatI
     const out = new Uint8Array(length);
     if (!file.transcodeImage(out, 0, 0, 0, target, 0, RED, GREEN)) throw new BadFile("has damaged data");
     return out;
+  } catch (cause) {
+    throw cause instanceof WebAssembly.RuntimeError ? new BadFile("has damaged data", { cause }) : cause;
   } finally {
     file.close();
     file.delete();

@@ -15,6 +15,12 @@ const enum Header {
   LayerCount = 32,
   FaceCount = 36,
   Supercompression = 44,
+  DescriptionOffset = 48,
+  DescriptionLength = 52,
+  KeysOffset = 56,
+  KeysLength = 60,
+  CodebookOffset = 64,
+  CodebookLength = 72,
   LevelOffset = 80,
   LevelLength = 88,
   LevelInflatedLength = 96,
@@ -97,8 +103,14 @@ export async function decodeKtx2(
   if (start + length > bytes.length) throw new BadFile("is cut short");
 
   if (uint32(Header.VkFormat) === BASIS_VK_FORMAT) {
-    // The transcoder would allocate whatever this says.
-    if (uint64(Header.LevelInflatedLength) > Math.ceil(width / 4) * Math.ceil(height / 4) * BASIS_BLOCK_BYTES)
+    // The transcoder would read and allocate whatever these say.
+    const end = Math.max(
+      uint32(Header.DescriptionOffset) + uint32(Header.DescriptionLength),
+      uint32(Header.KeysOffset) + uint32(Header.KeysLength),
+      uint64(Header.CodebookOffset) + uint64(Header.CodebookLength),
+    );
+    const maxLevelBytes = Math.ceil(width / 4) * Math.ceil(height / 4) * BASIS_BLOCK_BYTES;
+    if (end > bytes.length || uint64(Header.LevelInflatedLength) > maxLevelBytes)
       throw new BadFile("has a damaged header");
     const format = wanted.isCompressed ? wanted : formatInfo("rgba8unorm");
     const blocks = transcode(await findTranscoder(), bytes, format, bytesOfTexels(format, width, height));
