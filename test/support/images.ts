@@ -130,3 +130,11 @@ export async function largestTileError(source, image, layout, isWrapped = false)
     largest = Math.max(largest, largestDifference(await loadTile(source, level, x, y), data));
   return largest;
 }
+
+/** A KTX2 file of one level, with no description of its data. */
+export function ktx2Of(vkFormat, width, height, bytes, isDeflated = false) {
+  const level = isDeflated ? deflateSync(bytes) : bytes;
+  const header = [vkFormat, 1, width, height, 0, 0, 1, 1, isDeflated ? 3 : 0, ...Array(8).fill(0)];
+  const words = Uint32Array.of(...header, 104, 0, level.length, 0, bytes.length, 0);
+  return Buffer.concat([Buffer.from("\xabKTX 20\xbb\r\n\x1a\n", "latin1"), Buffer.from(words.buffer), level]);
+}

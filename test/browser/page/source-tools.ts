@@ -46,4 +46,21 @@ async function withWarnings(call) {
   }
 }
 
-export const sourceTools = { loadTile, loadImage, stream, withWarnings };
+/** Draws views of a KTX2 pyramid in the best format that the GPU has, among `allowed` if that is given. */
+async function drawKtx2({ api, url, allowed, views }) {
+  const rig = await lab.createRig(api, { slotCount: 16 });
+  const { Atlas, gpu } = rig.renderer;
+  const formats = Atlas.supportedFormats(gpu).filter((name) => allowed?.includes(name) ?? true);
+  const source = await lab.deepZoomSource(url, rig.cache, { transcoder: "/basis", formats });
+  rig.atlas.destroy();
+  rig.atlas = new Atlas(gpu, rig.cache, { layers: [source.tileFormat] });
+  const texture = rig.cache.createTexture(source);
+  const frames = [];
+  for (const view of views) frames.push(await rig.settle({ texture, ...view }));
+  const tileBytes = (await loadTile(source, 0, 0, 0)).length;
+  const { layers } = rig.atlas;
+  rig.atlas.destroy();
+  return { frames, layers, tileBytes, errors: rig.errors };
+}
+
+export const sourceTools = { drawKtx2, loadTile, loadImage, stream, withWarnings };
