@@ -49,28 +49,37 @@ export interface Language {
   atlasArguments(name: string): string;
   /** Of a function from `uv` to a texel. */
   signature(name: string): string;
+  /** What is left where a declaration was. In WGSL, Babylon.js 8 skips a `#define` that comes right after another. */
+  filler(name: string): string;
   readonly declareIsHole: string;
   readonly color: string;
   readonly pixel: string;
 }
 
+/** Babylon.js 8 drops the semicolon of an empty condition. */
+function withLoopConditions(code: string): string {
+  return code.replace(/;\s*;/g, "; true;");
+}
+
 export const GLSL: Language = {
-  forMaps: glslForMaps,
+  forMaps: (feedbackScale) => withLoopConditions(glslForMaps(feedbackScale)),
   declareAtlas: (name) => `uniform highp sampler2D ${name};`,
   declareIndirection: (name) => `uniform highp usampler2D ${name};`,
   atlasArguments: (name) => name,
   signature: (name) => `highp vec4 ${name}(highp vec2 uv)`,
+  filler: () => "",
   declareIsHole: "bool miptail_isHole = false;",
   color: "gl_FragColor",
   pixel: "gl_FragCoord.xy",
 };
 
 export const WGSL: Language = {
-  forMaps: wgslForMaps,
+  forMaps: (feedbackScale) => withLoopConditions(wgslForMaps(feedbackScale)),
   declareAtlas: (name) => `var ${name}: texture_2d<f32>;\nvar ${name}Sampler: sampler;`,
   declareIndirection: (name) => `var ${name}: texture_2d<u32>;`,
   atlasArguments: (name) => `${name}, ${name}Sampler`,
   signature: (name) => `fn ${name}(uv: vec2f) -> vec4f`,
+  filler: (name) => `const ${name} = true;`,
   declareIsHole: "var<private> miptail_isHole = false;",
   color: "fragmentOutputs.color",
   pixel: "fragmentInputs.position.xy",
@@ -127,7 +136,7 @@ export function fragmentCode(language: Language, feedbackScale: number): Record<
     // Without its declaration, any other use of the sampler fails to compile, where it would have read the placeholder.
     const declaration = `uniform sampler2D ${name};|var ${name}Sampler: sampler;\\s*var ${name}: texture_2d<f32>;`;
     const call = String.raw`\b(TEXRD|texture(?:2D|Sample)?)\s*(\(\s*${name}\s*,(?:\s*${name}Sampler\s*,)?)`;
-    code[`!${declaration}`] = when(isVirtual(sampler), "", "$0");
+    code[`!${declaration}`] = when(isVirtual(sampler), language.filler(`miptail_${name}Gone`), "$0");
     code[`!${call}`] = when(isVirtual(sampler), `miptail_${sampler}(`, "$1\n$2");
   }
   return code;

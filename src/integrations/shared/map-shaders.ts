@@ -101,8 +101,7 @@ fn miptailReport(pixel: vec2f, isSolid: bool) -> vec4f {
   if (!isSolid && (hash >> 16u) % ${Report.SeeThroughPeriod}u != 0u) { discard; }
   return tile;
 }`;
-  // Babylon.js hides `saturate` behind a function of its own, for one number.
-  return `${WGSL.replaceAll("saturate(uv)", "clamp(uv, vec2f(0.0), vec2f(1.0))")}${feedbackScale ? report : ""}
+  return `${WGSL}${feedbackScale ? report : ""}
 fn miptailMap(
   atlas: texture_2d<f32>, atlasSampler: sampler, indirection: texture_2d<u32>, layer: u32, channels: u32, uv: vec2f
 ) -> vec4f {

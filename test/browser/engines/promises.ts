@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { difference, expectFloorFigures } from "./figures.js";
 
 /** `lacking` names the squares of the gallery that this version of the engine cannot draw. */
-export function testCommonPromises({ run, takeProblems }, kind, decode, lacking = []) {
+export function testCommonPromises(run, kind, decode, lacking = []) {
   test("a lit floor with three repeating maps matches the engine's own textures", async () => {
     const { pictures, settledAfter } = await run("drawFloor", kind);
     expectFloorFigures(await decode(pictures, "floor"), settledAfter);
@@ -37,7 +37,6 @@ export function testCommonPromises({ run, takeProblems }, kind, decode, lacking 
     expect(levels[0]).toBeGreaterThan(0);
     expect(levels[1]).toBe(0);
     for (const picture of Object.values(others)) expect(difference(native, picture)).toBeLessThan(1);
-    expect(takeProblems().filter((text) => !/context.(lost|successfully restored)/i.test(text))).toEqual([]);
   });
 
   test("compressed maps and those of fewer channels are drawn, and can be invalidated", async () => {

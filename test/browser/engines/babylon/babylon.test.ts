@@ -12,13 +12,12 @@ const VERSIONS = [
 ];
 
 describe.each(VERSIONS)("the $version Babylon.js", ({ version, alias }) => {
-  const page = useEnginePage("test/browser/engines/babylon/page.ts", alias);
-  const { run } = page;
+  const run = useEnginePage("test/browser/engines/babylon/page.ts", alias);
 
   describe.each(["webgl", "webgpu"])("on %s", (kind) => {
     const decode = (pictures, title) => decodePictures(pictures, `babylon-${version}-${kind}-${title}`);
 
-    testCommonPromises(page, kind, decode);
+    testCommonPromises(run, kind, decode);
 
     test("a frame can have several views", async () => {
       const { pictures, levels } = await run("drawViews", kind);

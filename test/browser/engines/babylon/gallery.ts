@@ -120,10 +120,13 @@ const EXHIBITS = {
     return mesh;
   },
 
-  "a plain wall": ({ dress, hiddenImage }) => [
-    quad(dress(unlit(), { diffuseTexture: hiddenImage }), 0, 0, 1),
-    quad(unlit({ emissiveColor: Color3.Teal() })),
-  ],
+  "a plain wall"({ dress, hiddenImage }) {
+    const hidden = quad(dress(unlit(), { diffuseTexture: hiddenImage }), 0, 0, 1);
+    // Babylon.js 8 has no shader for the wall in its first frame.
+    hidden.isVisible = false;
+    hidden.getScene().onAfterRenderObservable.addOnce(() => Object.assign(hidden, { isVisible: true }));
+    return [hidden, quad(unlit({ emissiveColor: Color3.Teal() }))];
+  },
 
   "plain glass": ({ dress, image }) => [
     quad(dress(unlit(), { diffuseTexture: image() }), 0, 0, 1),

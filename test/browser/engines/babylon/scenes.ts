@@ -68,6 +68,8 @@ export function resizeAndLose(kind) {
     const pictures = { grown: await stage.settledPicture(scene) };
     levels.push(stage.sourceOf(map).finestLevel);
     pictures.native = await stage.picture(squareScene(engine, dressNatively, map));
+    // On WebGPU, Babylon.js 8 itself goes on drawing with the index buffers of the lost device.
+    if (engine.isWebGPU && engine.constructor.Version.startsWith("8.")) return { pictures, levels };
     await lose(engine, () => {
       stage.vt.update(scene);
       stage.dress(scene.meshes[0].material, { ambientTexture: paint(128, 128, () => [255, 255, 255]) });

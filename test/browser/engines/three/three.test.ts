@@ -12,15 +12,14 @@ const VERSIONS = [
 ];
 
 describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => {
-  const page = useEnginePage("test/browser/engines/three/page.ts", alias);
-  const { run } = page;
+  const run = useEnginePage("test/browser/engines/three/page.ts", alias);
 
   describe.each(kinds)("on %s", (kind) => {
     const decode = (pictures, title) => decodePictures(pictures, `three-${version}-${kind}-${title}`);
 
     // Before r182, `WebGPURenderer` gives no texture a cut-out shadow.
     const lacking = version === "oldest" && kind === "webgpu" ? ["the shadow of a cut-out"] : [];
-    testCommonPromises(page, kind, decode, lacking);
+    testCommonPromises(run, kind, decode, lacking);
 
     test("a frame can have several views, and a render bundle", async () => {
       const { pictures, levels } = await run("drawViews", kind);
