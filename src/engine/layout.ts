@@ -271,7 +271,7 @@ export const enum Span {
   /** Once a one-block span is applied: the entry that it replaced. */
   OldEntry = EndSlot,
   Words = 8,
-  /** So few stay in the first-level cache from one loop over them to the next. */
+  /** Spans applied together: few enough to stay in the first-level cache from one loop over them to the next. */
   AtOnce = 256,
   /** How many steps each may take in the hash, on average, before a sort takes over. */
   Probes = 16,

@@ -67,7 +67,7 @@ export function sideLimit({ flags, imageType }: ImageInfo, limits: VkPhysicalDev
     : [limits.maxImageDimension1D, limits.maxImageDimension2D, limits.maxImageDimension3D][imageType];
 }
 
-/** It comes before Vulkan's rules, which differ for such images. */
+/** Called before Vulkan's rules are checked, since those differ for the images that it refuses. */
 function refuseUnsupported(info: StructReader, { format, tiling, flags, usage }: ImageInfo): void {
   if (format !== VK_FORMAT_UNDEFINED && !formatInfo(format))
     failUnsupported(info.pathOf("format"), format, "a format that is multi-planar, or that only an extension has,");

@@ -107,7 +107,7 @@ export function findIndexed(
   const index = device.runIndex;
   const ids = new Set<number>();
   for (let start = firstPhysical, end = 0; start < endPhysical; start = end) {
-    // The counters lead past the blocks that nothing maps.
+    // Skips the blocks that nothing maps.
     start = device.engine.nextCounted(start, endPhysical - 1, 1);
     if (start < 0) break;
     end = Math.min((start | Counter.GroupMask) + 1, endPhysical);
@@ -117,7 +117,7 @@ export function findIndexed(
   const parts: Mapping[] = [];
   for (const run of runs) addLiveParts(device, run, parts);
   const mappings = joinParts(parts);
-  // What has ended, or is there twice, is paid for only once.
+  // Runs that have ended or repeat are replaced by the live ones, so that the next search does not meet them again.
   if (blocksIn(mappings) < blocksIn(runs)) {
     for (const id of ids) index.remove(id);
     for (const mapping of mappings) indexAgain(device, mapping);

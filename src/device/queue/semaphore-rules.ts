@@ -34,7 +34,7 @@ function checkWaits(batch: Batch, forecast: Forecast): void {
       checkValueDistance(semaphore, value, path, batch.call.wait.valueDistance);
       continue;
     }
-    // A wait that will not run yet has claimed the signal.
+    // The signal is already taken by an earlier wait, which has yet to run.
     const isClaimed = semaphore.pendingWaitValues.length > (forecast.binaryWaitCounts.get(semaphore) ?? 0);
     if (isClaimed && !hasBlockedWait(batch.queue, semaphore, forecast)) {
       fail(

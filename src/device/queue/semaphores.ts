@@ -64,7 +64,7 @@ export function requireTimeline(semaphore: SemaphoreState, path: string, vuid: R
     : fail(vuid, path, new Described("binary"), "the host works only with timeline semaphores");
 }
 
-/** Gives the rules that the batches which this releases break. */
+/** Runs the batches that the signal releases, and gives the rules that they break. */
 export function signalSemaphore(device: DeviceState, signalInfo: unknown): Forecast["violations"] {
   const info = new StructReader(signalInfo, "pSignalInfo", "VUID-vkSignalSemaphore-pSignalInfo-parameter").typed(
     "VkSemaphoreSignalInfo",

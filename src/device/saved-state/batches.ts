@@ -130,7 +130,7 @@ function readRegion(reader: ByteReader, device: DeviceState): SavedRegion {
   };
 }
 
-/** It is ordered: a batch that bound no range twice runs the same either way, so the format does not tell. */
+/** The format does not say whether a batch was ordered. One that was not runs the same if it is, so all are restored so. */
 function readRecording(reader: ByteReader, device: DeviceState): Recording {
   const recording = new Recording(device, true);
   for (let left = reader.count(MAX_LIST_LENGTH); left > 0; left--) {

@@ -22,7 +22,7 @@ const enum SavedKind {
   Fence,
 }
 
-/** It leaves a restored device handles to give for ever. */
+/** 2^52, so that a restored device can still count up new handles without reaching numbers that are not exact. */
 const MAX_HANDLE = 4503599627370496;
 const IMAGE_NAMES = ["flags", "imageType", "format", "mipLevels", "arrayLayers", "samples", "tiling", "usage"] as const;
 export const EXTENT_NAMES = ["width", "height", "depth"] as const;

@@ -34,7 +34,7 @@ interface TagRun extends BlockRange {
 
 interface TableVisitor {
   run(run: SavedRun): void;
-  /** It lies in the last run. */
+  /** The tags lie inside the run that was given last. */
   tag(run: TagRun): void;
 }
 

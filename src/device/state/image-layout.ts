@@ -56,7 +56,7 @@ export interface ImageLayout {
   readonly format: FormatInfo;
   /** Without the metadata. */
   readonly planes: readonly PlaneLayout[];
-  /** It is all tail, has no levels, and ends the image. */
+  /** The metadata aspect: one mip tail without levels, at the end of the image. */
   readonly metadata: PlaneLayout | null;
   readonly blockCount: number;
   /** What an omitted aspect mask means; 0 if the image has several. */

@@ -14,7 +14,7 @@ export class IntegerSorter {
       else isSorted = false;
     }
     if (isSorted) return;
-    // A few values are not worth many buckets.
+    // Fewer values get fewer buckets, since each bucket has to be cleared.
     const digitCount = 1 << Math.min(Math.max(32 - Math.clz32(count), 4), MAX_DIGIT_BITS);
     if (this.#spare.length < count) this.#spare = new Float64Array(values.length);
     if (this.#places.length < digitCount) this.#places = new Int32Array(digitCount);

@@ -177,7 +177,7 @@ export interface Batch extends CommandList {
   fence: FenceState | null;
   /** Where the commands came from, for the paths in errors. */
   readonly sections: Section[];
-  /** Batches with the same number on one queue have no wait between them. */
+  /** Counts the waits of its queue, so two batches with the same number have no wait between them. */
   stretch: number;
   /** While held, it owns its commands, its nodes are pinned and its objects are counted as used. */
   isHeld: boolean;
