@@ -9,7 +9,7 @@ export class Heap {
   declare bytes: Uint8Array;
   declare longs: BigUint64Array;
   /** By table: the readers that keep a copy of its root. */
-  readonly readers = new AddressMap<{ root: number }>();
+  readonly readers = new AddressMap<{ top: number }>();
 
   constructor(buffer: ArrayBuffer) {
     this.attach(buffer);
@@ -26,7 +26,7 @@ export class Heap {
   /** An engine calls this when a table gains or loses its root. */
   rootChanged(table: number, root: number): void {
     const reader = this.readers.get(table);
-    if (reader) reader.root = root;
+    if (reader) reader.top = root;
   }
 }
 

@@ -210,7 +210,7 @@ class Recount {
       requireEqual("the resource of the table", table, words[table + Table.Resource], record);
       requireEqual("the directory bits of the table", table, words[table + Table.DirectoryBits], bits);
       const slot = table + Table.Root;
-      requireEqual("the reader's root", slot, this.#heap.readers.get(table)?.root ?? words[slot], words[slot]);
+      requireEqual("the reader's root", slot, this.#heap.readers.get(table)?.top ?? words[slot], words[slot]);
       if (words[slot] !== 0) this.#checkTree(words[slot], { parent: 0, slot }, table, blockCount, 0, bits);
     }
   }

@@ -11,6 +11,7 @@ import {
   areResident,
   blocksTouched,
   findOffset,
+  isPlainOffset,
   probe,
   readerAt,
   residentBytes,
@@ -30,10 +31,10 @@ function sizeOf(size: unknown): number {
   return isPlain ? size : readSizeOrWhole(size, "size");
 }
 
-/** For an offset that has failed the fast test: its value, or -1 if it is outside the resource. */
-function insideOrNone(resource: ResourceState, offset: unknown): number {
+/** For an offset that has failed the fast test: its value, or infinity if it is outside the resource. */
+function insideOrPast(resource: ResourceState, offset: unknown): number {
   const value = probe(resource, offset);
-  return value >= 0 && value < resource.sizeBytes ? value : -1;
+  return value >= 0 && value < resource.sizeBytes ? value : Number.POSITIVE_INFINITY;
 }
 
 /**
@@ -60,28 +61,20 @@ export abstract class Resource {
 
   /** Whether the byte is bound to live memory. */
   isResident(offset: VkDeviceSize, deviceIndex = 0): boolean {
-    const reader = this.#readerAt(deviceIndex);
-    if (reader.covers(offset)) return reader.entry(offset) < 0;
-    const at = insideOrNone(this.#state, offset);
-    return at >= 0 && reader.entry(at) < 0;
+    return this.#readerAt(deviceIndex).entry(this.#whole(offset)) < 0;
   }
 
   /** The byte's physical address, or -1 if it is not resident. */
   translate(offset: VkDeviceSize, deviceIndex = 0): number {
-    const reader = this.#readerAt(deviceIndex);
-    if (reader.covers(offset)) return reader.address(offset);
-    const at = insideOrNone(this.#state, offset);
-    return at < 0 ? -1 : reader.address(at);
+    return this.#readerAt(deviceIndex).address(this.#whole(offset));
   }
 
   /** As `translate`, but -1 unless the block's tag has every bit of the mask. */
   translateIf(offset: VkDeviceSize, mask: number, deviceIndex = 0): number {
     const reader = this.#readerAt(deviceIndex);
-    if (reader.covers(offset) && typeof mask === "number" && (mask & 0xff) === mask)
-      return reader.addressIf(offset, mask);
-    const at = insideOrNone(this.#state, offset);
-    const bits = readIntegerIn(mask, "mask", 0, 0xff);
-    return at < 0 ? -1 : reader.addressIf(at, bits);
+    const at = this.#whole(offset);
+    const isByte = typeof mask === "number" && (mask & 0xff) === mask;
+    return reader.addressIf(at, isByte ? mask : readIntegerIn(mask, "mask", 0, 0xff));
   }
 
   /** Translates each offset into `out`, which may be the same array. If an offset is a fraction, `out` may be partly written. */
@@ -94,10 +87,10 @@ export abstract class Resource {
     // Small enough to be inlined, and it passes on block indices: a byte offset would be boxed.
     const resource = this.#state;
     const table = tableAt(resource, deviceIndex);
-    const start = this.#inside(offset);
+    const start = isPlainOffset(resource, offset) ? offset : +insideOrPast(resource, offset);
     const length = sizeOf(size);
     const end = length === Number.POSITIVE_INFINITY ? resource.sizeBytes : start + length;
-    if (start < 0 || end > resource.sizeBytes) return false;
+    if (start >= resource.sizeBytes || end > resource.sizeBytes) return false;
     const { blocksPerByte } = resource;
     return (
       length === 0 || areResident(resource, table, Math.floor(start * blocksPerByte), Math.ceil(end * blocksPerByte))
@@ -163,9 +156,7 @@ export abstract class Resource {
 
   /** The tag of the block at this offset; 0 if it is not resident. */
   getTag(offset: VkDeviceSize, deviceIndex = 0): number {
-    const reader = this.#readerAt(deviceIndex);
-    const at = this.#inside(offset);
-    return at < 0 ? 0 : reader.tag(at);
+    return this.#readerAt(deviceIndex).tag(this.#whole(offset));
   }
 
   /** The i32 that names this page table in `device.wasmImports`. It survives a restore. */
@@ -181,9 +172,11 @@ export abstract class Resource {
     return deviceIndex === 0 ? this.#reader : readerAt(this.#state, deviceIndex);
   }
 
-  /** The offset as a number, or -1 if it is outside the resource. */
-  #inside(offset: unknown): number {
-    return this.#reader.covers(offset) ? offset : insideOrNone(this.#state, offset);
+  /** The offset as a reader takes it. The plus tells V8 that both branches give a number, so that it boxes neither. */
+  #whole(offset: unknown): number {
+    return typeof offset === "number" && offset >= 0 && Math.floor(offset) === offset
+      ? offset
+      : +insideOrPast(this.#state, offset);
   }
 
   #tagRange(offset: unknown, size: unknown, deviceIndex: unknown): [table: number, range: BlockRange] {

@@ -32,25 +32,22 @@ export function tableAt(resource: ResourceState, deviceIndex: unknown): number {
 export function readerAt(resource: ResourceState, deviceIndex: unknown): OffsetReader {
   const { heap, readers } = resource;
   const index = readDeviceIndex(deviceIndex, "deviceIndex", resource.device.config.physicalDeviceCount);
-  if (!readers[index]) {
-    const table = tableOf(assertLive(resource).record, index);
-    readers[index] = new OffsetReader(heap, table, resource.sizeBytes);
-    heap.readers.add(table, readers[index]);
-  }
+  readers[index] ??= new OffsetReader(heap, tableOf(assertLive(resource).record, index), resource.sizeBytes, () =>
+    assertLive(resource),
+  );
   return readers[index];
 }
 
-/** From now on every offset fails the fast test, and the slow one sees that the resource is destroyed. */
-export function closeReaders({ readers, heap, record }: ResourceState): void {
-  readers.forEach((reader, deviceIndex) => {
-    reader.limitBytes = 0;
-    heap.readers.delete(tableOf(record, deviceIndex));
-  });
+/** From now on every offset lies outside, where a lookup finds that the resource is destroyed. */
+export function closeReaders({ readers }: ResourceState): void {
+  for (const reader of readers) reader?.close();
 }
 
-/** The fast test of an offset. Whatever fails it goes to `probe`. */
-export function isPlainOffset(resource: ResourceState, offset: unknown): offset is number {
-  return resource.readers[0].covers(offset);
+/** Whether it is an integer inside a live resource. Whatever is not goes to `readProbe`. */
+export function isPlainOffset({ isDestroyed, sizeBytes }: ResourceState, offset: unknown): offset is number {
+  return (
+    typeof offset === "number" && offset >= 0 && offset < sizeBytes && Math.floor(offset) === offset && !isDestroyed
+  );
 }
 
 /** Any offset as a number, which may lie outside the resource. */

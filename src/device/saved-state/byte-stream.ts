@@ -14,7 +14,7 @@ export function withHostMemory<Result>(step: () => Result): Result {
 }
 
 export function failInconsistent(need: string): never {
-  fail("MIPTAIL-saved-state-inconsistent", "bytes", new Described("a state that no device can be in"), need);
+  fail("MIPTAIL-saved-state-inconsistent", "bytes", new Described("a state that no program could have saved"), need);
 }
 
 /** Raw bytes are only listed until the end, so a state that is too large is refused before they are copied. */
@@ -78,7 +78,7 @@ export class ByteWriter {
     const length = this.#numberBytes + this.#otherBytes;
     if (length <= MAX_STATE_BYTES) return length;
     throw outOfHostMemory(
-      "the state needs more than the 2 GiB that can be saved; { contents: false } makes it smaller",
+      "the state needs more than the 2 GiB that can be saved; saveState's { contents: false } leaves a device's bytes out",
     );
   }
 
