@@ -24,5 +24,7 @@ export const WRAPPERS: Wrappers = {
   },
   stateOf: (value: unknown) =>
     DeviceMemory.stateOf(value) ?? Resource.stateOf(value) ?? Fence.stateOf(value) ?? Semaphore.stateOf(value),
+  resourceOf: (value: unknown) => Resource.stateOf(value),
+  memoryOf: (value: unknown) => DeviceMemory.stateOf(value),
   recordingOf: (value: unknown) => BindBatch.recordingOf(value),
 };

@@ -54,23 +54,46 @@ export class Recording implements CommandList {
     memoryOffset: unknown,
     flags: unknown,
   ): void {
-    const offsetBytes = sizeOf(this.commands, resourceOffset, "resourceOffset");
-    const sizeBytes = sizeOf(this.commands, size, "size");
-    const memoryBytes = memory ? sizeOf(this.commands, memoryOffset, "memoryOffset") : 0;
-    const bits = flags === 0 ? 0 : readMask(flags, "flags");
-    if (resource !== this.lastResource || memory !== this.lastMemory || this.bindCount === MAX_LIST_LENGTH) {
-      this.#select(resource, memory, RANGE_MEMORY_ID);
+    if (
+      typeof resourceOffset !== "number" ||
+      typeof size !== "number" ||
+      typeof memoryOffset !== "number" ||
+      flags !== 0
+    ) {
+      this.#addOtherRange(resource, resourceOffset, size, memory, memoryOffset, flags);
+      return;
     }
+    if (resource !== this.lastResource || memory !== this.lastMemory || this.bindCount === MAX_LIST_LENGTH)
+      this.#select(resource, memory, RANGE_MEMORY_ID);
     this.bindCount++;
     this.commands.pushRange(
       Opcode.Range,
       this.resourceRecord,
-      offsetBytes,
-      sizeBytes,
+      resourceOffset,
+      size,
       this.memoryRecord,
-      memoryBytes,
-      bits,
+      memory ? memoryOffset : 0,
+      0,
     );
+  }
+
+  /** One with bigints or flags. It stands apart so that `addRange` is short enough for V8 to inline into a user's loop. */
+  #addOtherRange(
+    resource: unknown,
+    resourceOffset: unknown,
+    size: unknown,
+    memory: unknown,
+    memoryOffset: unknown,
+    flags: unknown,
+  ): void {
+    const { commands } = this;
+    const at = commands.wordCount;
+    const offsetBytes = sizeOf(commands, resourceOffset, "resourceOffset");
+    const sizeBytes = sizeOf(commands, size, "size");
+    const memoryBytes = memory ? sizeOf(commands, memoryOffset, "memoryOffset") : 0;
+    const bits = readMask(flags, "flags");
+    this.addRange(resource, offsetBytes, sizeBytes, memory, memoryBytes, 0);
+    commands.words[at + Command.Flags] = bits;
   }
 
   addRegion(
@@ -88,7 +111,7 @@ export class Recording implements CommandList {
     aspectMask: unknown,
   ): void {
     const layout =
-      (this.device.wrappers.stateOf(image) as ResourceState | undefined)?.image?.layout ??
+      this.device.wrappers.resourceOf(image)?.image?.layout ??
       fail("VUID-VkSparseImageMemoryBindInfo-image-parameter", "image", image, "it must be an image");
     const aspects = aspectMask === undefined ? layout.defaultAspectMask : readUint32(aspectMask, "aspectMask");
     const memoryBytes = memory ? sizeOf(this.commands, memoryOffset, "memoryOffset") : 0;
@@ -122,11 +145,9 @@ export class Recording implements CommandList {
   /** Checks the objects of the next bind, and that it has room. */
   #select(resource: unknown, memory: unknown, memoryId: RuleId): void {
     const { wrappers } = this.device;
-    const target = wrappers.stateOf(resource);
-    if (target?.kind !== "buffer" && target?.kind !== "image") failType("resource", resource, "a buffer or an image");
-    const source = memory === null || memory === undefined ? null : wrappers.stateOf(memory);
-    if (source !== null && source?.kind !== "memory")
-      fail(memoryId, "memory", memory, "it must be an allocation or null");
+    const target = wrappers.resourceOf(resource) ?? failType("resource", resource, "a buffer or an image");
+    const source = memory === null || memory === undefined ? null : wrappers.memoryOf(memory);
+    if (source === undefined) fail(memoryId, "memory", memory, "it must be an allocation or null");
     if (this.bindCount === MAX_LIST_LENGTH) failTooMany("batch", new Described("full"));
     this.lastResource = resource;
     this.lastMemory = source?.api ?? null;

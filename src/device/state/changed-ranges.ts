@@ -7,7 +7,7 @@ const INITIAL_CAPACITY = 16;
 const MIN_SLACK = 256;
 
 /**
- * The blocks that one tracker has seen change. It holds at most `2 * maxRanges + 256` ranges and tidies up when that is
+ * The blocks that one tracker has seen change. It holds at most `4 * maxRanges + 256` ranges and tidies up when that is
  * full, so adding is cheap, makes no garbage and takes bounded memory.
  */
 export class ChangedRanges {
@@ -47,7 +47,7 @@ export class ChangedRanges {
   }
 
   #makeRoom(): void {
-    const capacity = Math.min(2 * this.length, 2 * this.#maxRanges + MIN_SLACK);
+    const capacity = Math.min(2 * this.length, 4 * this.#maxRanges + MIN_SLACK);
     if (capacity === this.length) {
       this.#tidy();
       return;

@@ -22,6 +22,9 @@ export interface Wrappers {
   wrap(state: ObjectState): object;
   /** The state inside a user's value, if it is one of our objects. */
   stateOf(value: unknown): ObjectState | undefined;
+  /** As `stateOf` for one kind, which is quicker. */
+  resourceOf(value: unknown): ResourceState | undefined;
+  memoryOf(value: unknown): MemoryState | undefined;
   /** The `Recording` inside a `BindBatch`. */
   recordingOf(value: unknown): CommandList | undefined;
 }

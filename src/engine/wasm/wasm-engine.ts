@@ -1,6 +1,6 @@
 // The boundary: copies input into the core's memory, calls it, and renews the views when the memory has grown.
 import type { CommandBuffer } from "../command-buffer.js";
-import { Status } from "../command-format.js";
+import { Command, Opcode, RangeCommand, Status } from "../command-format.js";
 import { type CommandList, type Engine, type OffsetArray, TranslateResult, type WasmImports } from "../engine.js";
 import { formatHeap, Heap, type HeapShape } from "../heap.js";
 import { Control, Region, Scratch, type SizeClass } from "../layout.js";
@@ -9,7 +9,7 @@ import type { CoreExports, TranslateFunction } from "./core-exports.js";
 
 const enum ShortCopy {
   /** Below this, a loop copies faster than `TypedArray.set` starts. */
-  Words = 32,
+  Words = 4 * RangeCommand.Words,
 }
 
 let embeddedModule: WebAssembly.Module | undefined;
@@ -136,10 +136,28 @@ export class WasmEngine implements Engine {
     // Always room for the longest prefix view, so that a batch that once fitted never needs more.
     const input = this.#inputFor(wordCount + (wordCount >> 3) + 1);
     if (input === 0) return false;
-    const words = this.heap.words;
-    const source = commands.words;
-    if (wordCount <= ShortCopy.Words) for (let at = 0; at < wordCount; at++) words[input + at] = source[start + at];
-    else words.set(start === 0 ? commands.prefix(wordCount) : source.subarray(start, end), input);
+    if (wordCount > ShortCopy.Words || !this.#copyRanges(commands, start, end, input))
+      this.heap.words.set(start === 0 ? commands.prefix(wordCount) : commands.words.subarray(start, end), input);
+    return true;
+  }
+
+  /**
+   * False if it meets a region. Each field is copied at its own width: a load that spans two stores has to wait until
+   * they reach the cache, behind the last bind's cache miss.
+   */
+  #copyRanges(
+    { words: sourceWords, floats: sourceFloats }: CommandBuffer,
+    start: number,
+    end: number,
+    input: number,
+  ): boolean {
+    const { words, floats } = this.heap;
+    for (let from = start, to = input; from < end; from += RangeCommand.Words, to += RangeCommand.Words) {
+      if (sourceWords[from + Command.Opcode] === Opcode.Region) return false;
+      for (let at = 0; at < Command.MemoryOffset; at++) words[to + at] = sourceWords[from + at];
+      for (let at = Command.MemoryOffset; at < RangeCommand.Words; at += 2)
+        floats[(to + at) >> 1] = sourceFloats[(from + at) >> 1];
+    }
     return true;
   }
 
