@@ -63,7 +63,7 @@ const DAMAGE = [
   ["tag of the non-resident", bump(({ words, leaf }) => words[leaf + TreeNode.Tags] + 5)],
   ["alias count", bump(({ page }) => counterOf(page, 3) + Counter.Count)],
   ["owner sum", bump(({ page }) => counterOf(page, 3) + Counter.OwnerSum)],
-  ["reader's root", ({ state, resource }) => state.engine.heap.rootChanged(resource.firstTable, 0)],
+  ["reader's root", ({ state, resource }) => state.engine.heap.readers.add(resource.firstTable, { top: 0 })],
   ["counter words", bump(() => Control.CounterWords)],
   ["counters that are off", clear(() => Control.IsCounting)],
   [
