@@ -146,7 +146,7 @@ it("a tracker that nobody reads holds a bounded list", () => {
     changed.add(block >> 10, block & 1023, (block & 1023) + 1);
     most = Math.max(most, changed.length);
   }
-  expect(most).toBe(2 * 8 + 256);
+  expect(most).toBe(4 * 8 + 256);
   const taken = changed.take();
   expect([taken.length, taken[0].firstBlock, taken.at(-1).endBlock]).toEqual([8, 0, 19_999]);
 });
