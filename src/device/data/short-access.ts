@@ -3,7 +3,7 @@
 import { Entry } from "../../engine/layout.js";
 import type { OffsetReader } from "../../engine/offset-reader.js";
 import { SPARSE_RESIDENCY } from "../../validation/buffer-info.js";
-import { isPlainOffset, readerAt } from "../resource/lookups.js";
+import { readerAt } from "../resource/lookups.js";
 import { pageBytesOf } from "../state/contents.js";
 import type { MemoryInstance, ResourceState } from "../state/state.js";
 import { Access, hasPeerAccess, holeByteOf, openOperand } from "./operand.js";
@@ -114,8 +114,13 @@ export function tryShortAccess(
   if (!(ArrayBuffer.isView(bytes) && bytes instanceof Uint8Array)) return false;
   // The only place where a getter of the caller's can run, so it comes before any check.
   const count = bytes.length;
-  if (!isPlainOffset(buffer, offset) || !(count > 0 && offset + count <= buffer.createdBytes) || buffer.device.isBusy)
+  if (
+    typeof offset !== "number" ||
+    !(offset >= 0 && offset + count <= buffer.createdBytes) ||
+    Math.floor(offset) !== offset
+  )
     return false;
+  if (!(count > 0) || buffer.isDestroyed || buffer.device.isBusy) return false;
   const reader = deviceIndex === 0 ? buffer.readers[0] : readerAt(buffer, deviceIndex);
   if (!(buffer.isBound || buffer.flags & SPARSE_RESIDENCY)) openOperand(buffer, deviceIndex, access);
   const pageBytes = pageBytesOf(buffer.blockBytes);
