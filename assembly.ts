@@ -2,11 +2,11 @@
 // path, so it lies at the root of the package. include/miptail.h is its twin for C.
 //
 // The host makes a `WasmTlb` of "miptail/emulator", passes its imports as the module "miptail", and switches it to a
-// space. A hit is inline code, and a miss calls one import. docs/emulators.md has the whole story.
+// space. A hit is inline code, and a miss calls one import. docs/wasm-guests.md has the whole story.
 //
 // Options for asc:
 //   --use MIPTAIL_BIG_ENDIAN=1      if the guest's byte order is big-endian
-//   --use MIPTAIL_TLB_ENTRIES=4096  a power of two from 16 to 2^20; each takes 32 bytes
+//   --use MIPTAIL_TLB_ENTRIES=4096  a power of two from 16 to 2^20, 65536 by default; each takes 32 bytes
 import { miss } from "./include/miptail";
 
 /** The kinds of access. */

@@ -2,11 +2,11 @@
  * miptail.h: guest memory for an emulator that is written in C or C++ and compiled to wasm32.
  *
  * The host makes a WasmTlb of "miptail/emulator", passes its imports as the module "miptail", and switches it to a
- * space. A hit is inline code, and a miss calls one import. docs/emulators.md has the whole story.
+ * space. A hit is inline code, and a miss calls one import. docs/wasm-guests.md has the whole story.
  *
  * Define these, the same in every file, before you include it:
  *   MIPTAIL_BIG_ENDIAN   if the guest's byte order is big-endian
- *   MIPTAIL_TLB_ENTRIES  a power of two from 16 to 2^20; each takes 32 bytes
+ *   MIPTAIL_TLB_ENTRIES  a power of two from 16 to 2^20, 65536 by default; each takes 32 bytes
  */
 #ifndef MIPTAIL_H
 #define MIPTAIL_H

@@ -54,8 +54,9 @@ function loadAll(memory: GuestMemory, addresses: Float64Array): number {
   return sum >> 8;
 }
 
+/** Most values are 2^31 or more as they are loaded, so that one that is boxed would show. */
 function storeAll(memory: GuestMemory, addresses: Float64Array, first: number): number {
-  for (let index = 0; index < addresses.length; index++) memory.setUint32(addresses[index], first + index);
+  for (let index = 0; index < addresses.length; index++) memory.setUint32(addresses[index], first - index);
   return 0;
 }
 

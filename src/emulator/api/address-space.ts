@@ -6,7 +6,7 @@ import { Backing, type Region } from "../space/region.js";
 import { regionsIn } from "../space/region-tree.js";
 import type { Space } from "../space/space.js";
 import { bitsOfFloat, floatOfBits } from "../space/transfer.js";
-import { type JsTlb, Lane } from "../tlb/js-tlb.js";
+import { type JsTlb, Lane, Lookup } from "../tlb/js-tlb.js";
 import { Access, type FindFreeOptions, type GuestAddress, type GuestRegion, type MapOptions } from "../types.js";
 import { readAccess, readGapQueries, readProtection, readRegion, readSpans } from "./arguments.js";
 
@@ -26,7 +26,7 @@ const wrappers = /* @__PURE__ */ new WeakMap<Space, AddressSpace<never>>();
  * An access is all or nothing, across pages too. One that is refused asks `onFault`, and then throws `PageFault`.
  */
 export class AddressSpace<Address extends GuestAddress = number> {
-  /** Counts from 1 in its RAM. It is the same after a restore. */
+  /** Counts from 1 in its RAM. A restore keeps it, and a rollback gives out again the ids that came after its checkpoint. */
   readonly id: number;
   readonly #space: Space;
   readonly #tlb: JsTlb;
@@ -127,42 +127,43 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     if (access === Access.Read || access === Access.Write || access === Access.Execute) {
       const offset = tlb.find(address, access >> 1, 1);
-      if (offset < tlb.bounds.length) return offset;
+      if (offset !== Lookup.Miss) return offset;
     }
     return translate(this.#space, address, readAccess(access));
   }
 
   // The accessors repeat one pattern, so that each is short enough to be inlined and its width is a constant.
+  // `>>> 0` and `+` tell V8 what the slow path gives. Without them it boxes the result of a hit too, which is garbage.
 
   /** Loads 8 bits, unsigned. */
   getUint8(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 1);
-    if (offset < tlb.bounds.length) return tlb.view.getUint8(offset);
-    return load(this.#space, address, 1, Access.Read) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint8(offset);
+    return (load(this.#space, address, 1, Access.Read) as number) >>> 0;
   }
 
   /** Loads 16 bits, unsigned. */
   getUint16(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 2);
-    if (offset < tlb.bounds.length) return tlb.view.getUint16(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 2, Access.Read) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint16(offset, tlb.isLittleEndian);
+    return (load(this.#space, address, 2, Access.Read) as number) >>> 0;
   }
 
   /** Loads 32 bits, unsigned. */
   getUint32(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 4);
-    if (offset < tlb.bounds.length) return tlb.view.getUint32(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 4, Access.Read) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint32(offset, tlb.isLittleEndian);
+    return (load(this.#space, address, 4, Access.Read) as number) >>> 0;
   }
 
   /** Loads 64 bits, unsigned. */
   getBigUint64(address: GuestAddress): bigint {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 8);
-    if (offset < tlb.bounds.length) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
     return load(this.#space, address, 8, Access.Read) as bigint;
   }
 
@@ -170,16 +171,16 @@ export class AddressSpace<Address extends GuestAddress = number> {
   getFloat32(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 4);
-    if (offset < tlb.bounds.length) return tlb.view.getFloat32(offset, tlb.isLittleEndian);
-    return floatOfBits(load(this.#space, address, 4, Access.Read), 4);
+    if (offset !== Lookup.Miss) return tlb.view.getFloat32(offset, tlb.isLittleEndian);
+    return +floatOfBits(load(this.#space, address, 4, Access.Read), 4);
   }
 
   /** Loads a float of 64 bits. */
   getFloat64(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 8);
-    if (offset < tlb.bounds.length) return tlb.view.getFloat64(offset, tlb.isLittleEndian);
-    return floatOfBits(load(this.#space, address, 8, Access.Read), 8);
+    if (offset !== Lookup.Miss) return tlb.view.getFloat64(offset, tlb.isLittleEndian);
+    return +floatOfBits(load(this.#space, address, 8, Access.Read), 8);
   }
 
   /** Loads 8 bits, signed. */
@@ -206,7 +207,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setUint8(address: GuestAddress, value: number): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 1);
-    if (offset < tlb.bounds.length) tlb.view.setUint8(offset, value);
+    if (offset !== Lookup.Miss) tlb.view.setUint8(offset, value);
     else store(this.#space, address, 1, value);
   }
 
@@ -214,7 +215,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setUint16(address: GuestAddress, value: number): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 2);
-    if (offset < tlb.bounds.length) tlb.view.setUint16(offset, value, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) tlb.view.setUint16(offset, value, tlb.isLittleEndian);
     else store(this.#space, address, 2, value);
   }
 
@@ -222,7 +223,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setUint32(address: GuestAddress, value: number): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 4);
-    if (offset < tlb.bounds.length) tlb.view.setUint32(offset, value, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) tlb.view.setUint32(offset, value, tlb.isLittleEndian);
     else store(this.#space, address, 4, value);
   }
 
@@ -230,7 +231,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setBigUint64(address: GuestAddress, value: bigint): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 8);
-    if (offset < tlb.bounds.length) tlb.view.setBigUint64(offset, value, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) tlb.view.setBigUint64(offset, value, tlb.isLittleEndian);
     else store(this.#space, address, 8, value);
   }
 
@@ -238,7 +239,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setFloat32(address: GuestAddress, value: number): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 4);
-    if (offset < tlb.bounds.length) tlb.view.setFloat32(offset, value, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) tlb.view.setFloat32(offset, value, tlb.isLittleEndian);
     else store(this.#space, address, 4, bitsOfFloat(value, 4));
   }
 
@@ -246,7 +247,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   setFloat64(address: GuestAddress, value: number): void {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 8);
-    if (offset < tlb.bounds.length) tlb.view.setFloat64(offset, value, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) tlb.view.setFloat64(offset, value, tlb.isLittleEndian);
     else store(this.#space, address, 8, bitsOfFloat(value, 8));
   }
 
@@ -274,31 +275,31 @@ export class AddressSpace<Address extends GuestAddress = number> {
   fetchUint8(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 1);
-    if (offset < tlb.bounds.length) return tlb.view.getUint8(offset);
-    return load(this.#space, address, 1, Access.Execute) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint8(offset);
+    return (load(this.#space, address, 1, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 16 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
   fetchUint16(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 2);
-    if (offset < tlb.bounds.length) return tlb.view.getUint16(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 2, Access.Execute) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint16(offset, tlb.isLittleEndian);
+    return (load(this.#space, address, 2, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 32 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
   fetchUint32(address: GuestAddress): number {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 4);
-    if (offset < tlb.bounds.length) return tlb.view.getUint32(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 4, Access.Execute) as number;
+    if (offset !== Lookup.Miss) return tlb.view.getUint32(offset, tlb.isLittleEndian);
+    return (load(this.#space, address, 4, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 64 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
   fetchBigUint64(address: GuestAddress): bigint {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 8);
-    if (offset < tlb.bounds.length) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
+    if (offset !== Lookup.Miss) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
     return load(this.#space, address, 8, Access.Execute) as bigint;
   }
 

@@ -56,11 +56,6 @@ export class Contents {
     return this.#view;
   }
 
-  /** `bytes`, less the last one if RAM has 2^32, so that the largest u32 is never an index of it. */
-  get bounds(): Uint8Array {
-    return this.size < 2 ** 32 ? this.bytes : this.bytes.subarray(0, -1);
-  }
-
   #followGrowth(): void {
     if (!this.wasmMemory) {
       const need = "RAM can only follow a growing memory that is given as the WebAssembly.Memory itself";

@@ -59,12 +59,16 @@ export class FramePool {
 
   /** Tells whether the frame has come free. */
   dropUse(frame: number): boolean {
-    const index = (frame / this.#pageSize) | 0;
-    if (--this.useCounts[index] !== 0) return false;
-    const bit = index - this.#firstIndex;
+    if (--this.useCounts[(frame / this.#pageSize) | 0] !== 0) return false;
+    this.free(frame);
+    return true;
+  }
+
+  /** For a frame whose count has reached 0. */
+  free(frame: number): void {
+    const bit = ((frame / this.#pageSize) | 0) - this.#firstIndex;
     this.#used[bit >> 5] &= ~(1 << bit);
     this.#fullWords[bit >> 10] &= ~(1 << (bit >> 5));
     this.#freePages++;
-    return true;
   }
 }

@@ -106,6 +106,22 @@ export class PageTables {
     });
   }
 
+  /** Takes 1 from the count of each frame of a range, and tells of those that reach 0. */
+  uncountFrames(
+    table: PageTable,
+    start: number,
+    end: number,
+    counts: Uint32Array,
+    onUnused: (frame: number) => void,
+  ): void {
+    this.#forEachEntries(table, start, end, (words, first, bits) => {
+      for (let left = bits; left !== 0; left &= left - 1) {
+        const index = ~words[first + 31 - Math.clz32(left & -left)];
+        if (--counts[index] === 0) onUnused(index * this.#pageSize);
+      }
+    });
+  }
+
   /** A placement with `Frame.None` takes the page's frame away. */
   bind(placements: readonly Placement[]): void {
     const device = this.#device;

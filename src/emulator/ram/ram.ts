@@ -89,11 +89,13 @@ export class Ram implements RamShape {
   }
 
   clearPages(table: PageTable, start: number, end: number): void {
-    const frames = this.tables.framesIn(table, start, end);
-    if (frames.length === 0) return;
+    const { tables, pool, watches, pageSize } = this;
     this.#keepPages(table, start, end, 0);
-    this.tables.clear(table, start, end);
-    this.#dropUses(frames);
+    tables.uncountFrames(table, start, end, pool.useCounts, (frame) => {
+      pool.free(frame);
+      watches.note(frame, frame + pageSize);
+    });
+    tables.clear(table, start, end);
   }
 
   /** Replaces the pages at `to`. The ranges may overlap. */
@@ -106,7 +108,7 @@ export class Ram implements RamShape {
         ? this.tables.framesIn(table, Math.max(to, from + size), to + size)
         : this.tables.framesIn(table, to, Math.min(to + size, from));
     this.tables.move(table, from, to, size);
-    this.#dropUses(replaced);
+    for (const frame of replaced) if (this.pool.dropUse(frame)) this.watches.note(frame, frame + this.pageSize);
   }
 
   /** `target` is new. Both tables then have the same frames, which are copied when either writes. */
@@ -179,11 +181,5 @@ export class Ram implements RamShape {
     const { history } = this;
     if (history.isRecording)
       this.tables.forEachPresent(table, start, end, (page) => history.keepPage(table, page + shift));
-  }
-
-  #dropUses(frames: readonly number[]): void {
-    const { pool, watches, pageSize } = this;
-    for (let index = 0; index < frames.length; index++)
-      if (pool.dropUse(frames[index])) watches.note(frames[index], frames[index] + pageSize);
   }
 }

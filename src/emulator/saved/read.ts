@@ -5,7 +5,7 @@ import { fail } from "../../validation/errors.js";
 import { RamLimit, type RamShape } from "../ram/ram.js";
 import { type Bounds, boundsOf, isAddressBits } from "../space/addresses.js";
 import { Backing, backingBytes, MAX_BACKING_BYTES, type Region, SharedPages } from "../space/region.js";
-import { type RegionTree, regionAt, treeOf } from "../space/region-tree.js";
+import { type RegionTree, regionAt, withRegions } from "../space/region-tree.js";
 import { Access, type IoHandler } from "../types.js";
 import { GUEST_RAM_FORMAT } from "./format.js";
 
@@ -24,6 +24,7 @@ export interface SavedSpace {
 
 export interface SavedRam {
   readonly shape: RamShape;
+  readonly nextId: number;
   readonly shared: ReadonlyMap<SharedPages, readonly SavedPage[]>;
   readonly spaces: readonly SavedSpace[];
   /** By frame, as views of the saved bytes. */
@@ -49,6 +50,7 @@ function readShape(reader: ByteReader): RamShape {
 class BodyReader {
   readonly #reader: ByteReader;
   readonly #shape: RamShape;
+  readonly #nextId: number;
   readonly #io: readonly IoHandler[];
   /** The table that last named each frame. */
   readonly #owners = new Map<number, number>();
@@ -59,6 +61,8 @@ class BodyReader {
   constructor(reader: ByteReader, io: readonly IoHandler[]) {
     this.#reader = reader;
     this.#shape = readShape(reader);
+    this.#nextId = reader.number();
+    reader.require(this.#nextId > 0 && this.#nextId <= MAX_SPACE_ID, "the next id must be from 1 to 2^52");
     this.#io = io;
   }
 
@@ -70,7 +74,7 @@ class BodyReader {
     reader.require(this.#unmappedShared.size === 0, "all shared pages must be mapped by a region");
     const contents = this.#contents();
     reader.requireEnd();
-    return { shape: this.#shape, shared, spaces, contents };
+    return { shape: this.#shape, nextId: this.#nextId, shared, spaces, contents };
   }
 
   /** Sizes and distances are stored in pages. */
@@ -109,17 +113,17 @@ class BodyReader {
   #space(): SavedSpace {
     const reader: ByteReader = this.#reader;
     const [id, addressBits, isLittleEndian] = [reader.number(), reader.number(), !reader.boolean()];
-    reader.require(id > this.#lastId && id <= MAX_SPACE_ID, "the ids of spaces must rise");
+    reader.require(id > this.#lastId && id < this.#nextId, "the ids of spaces must rise, and stay below the next id");
     reader.require(isAddressBits(addressBits, this.#shape.pageSize), "addressBits must be one that a space can have");
     this.#lastId = id;
     const bounds = boundsOf(addressBits);
     let last: Region | undefined;
-    const regions = treeOf(
-      reader.list(ANY_COUNT, () => {
-        last = this.#region(bounds, last);
-        return last;
-      }),
-    );
+    const listed = reader.list(ANY_COUNT, () => {
+      last = this.#region(bounds, last);
+      return last;
+    });
+    // Two handlers of the saved list may have become one, and their regions with them.
+    const regions = withRegions(null, bounds.start, bounds.end, listed);
     const pages = this.#table(bounds, id);
     for (const { page } of pages)
       reader.require(

@@ -28,6 +28,7 @@ function restoreContents({ contents, pool, size, pageSize, reservedBytes }: Ram,
 
 export function restoreSpaces(family: Spaces, saved: SavedRam, onFault: SpaceSettings["onFault"]): void {
   const { ram } = family;
+  family.nextId = saved.nextId;
   for (const [{ table }, pages] of saved.shared) restoreTable(ram, table, pages);
   for (const { id, addressBits, isLittleEndian, regions, pages } of saved.spaces) {
     const space = new Space(family, { addressBits, isLittleEndian, onFault }, id);

@@ -67,7 +67,7 @@ export function saveSpaces(family: Spaces, io: readonly IoHandler[]): Uint8Array
   const shared = [...new Set(spaces.flatMap(({ regions }) => regions.flatMap((region) => region.sharedPages ?? [])))];
   const indices: Indices = new Map([shared, io].flatMap((list) => list.map((item, index) => [item, index] as const)));
   const writeBody = (writer: ByteWriter): void => {
-    writer.numbers(ram.pageSize, ram.size / ram.pageSize, ram.reservedBytes / ram.pageSize);
+    writer.numbers(ram.pageSize, ram.size / ram.pageSize, ram.reservedBytes / ram.pageSize, family.nextId);
     writer.list(shared, ({ table }) => {
       writer.number(table.end / ram.pageSize);
       writeTable(writer, ram, table);

@@ -6,6 +6,8 @@ import { TlbPage } from "../tlb/tlb.js";
 import { Access } from "../types.js";
 import { readAddress } from "./addresses.js";
 import { refill } from "./refill.js";
+import { type Region, rightsOf } from "./region.js";
+import { regionAt } from "./region-tree.js";
 import { Extent, type Piece, resolve } from "./resolve.js";
 import type { Space } from "./space.js";
 import {
@@ -28,6 +30,12 @@ function locate(space: Space, address: number, size: number, access: Access): nu
   tlb.follow(space.ram.contents);
   const cached = tlb.find(address, access >> 1, size || 1);
   return cached !== Lookup.Miss ? cached : refill(space, tlb, address, size, access);
+}
+
+/** The region of an allowed access that goes whole to one device. Registers are polled often, and need no `resolve`. */
+function deviceRegion(space: Space, address: number, width: number, access: Access): Region | null {
+  const region = regionAt(space.regions, address);
+  return region?.io && address + width <= region.end && rightsOf(region) & access ? region : null;
 }
 
 /** Holds a value that lies in two pages. No handler runs while it does. */
@@ -59,6 +67,8 @@ export function load(space: Space, given: unknown, width: number, access: Access
   const address = readAddress(given, "address");
   const ready = locate(space, address, width, access);
   if (ready >= 0) return getValue(space.tlb.view, ready, width, isLittleEndian);
+  const device = deviceRegion(space, address, width, access);
+  if (device?.io) return readDevice(space, device.io, device.offset + (address - device.start), width);
   if (cross(space, address, width, access)) return decode(crossing, width, isLittleEndian);
   const pieces = resolveOrThrow(space, address, width, access, given);
   if (pieces.length > 1) {
@@ -78,6 +88,11 @@ export function store(space: Space, given: unknown, width: number, givenValue: V
   const ready = locate(space, address, width, Access.Write);
   if (ready >= 0) {
     setValue(space.tlb.view, ready, width, value, isLittleEndian);
+    return;
+  }
+  const device = deviceRegion(space, address, width, Access.Write);
+  if (device?.io) {
+    writeDevice(space, device.io, device.offset + (address - device.start), width, value);
     return;
   }
   encode(crossing, width, value, isLittleEndian);

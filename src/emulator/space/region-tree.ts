@@ -48,7 +48,7 @@ function after(node: RegionTree, address: number): RegionTree {
 }
 
 /** Of regions in order. */
-export function treeOf(regions: readonly Region[], first = 0, end = regions.length): RegionTree {
+function treeOf(regions: readonly Region[], first = 0, end = regions.length): RegionTree {
   if (end - first > 1) {
     const middle = (first + end) >> 1;
     return join(treeOf(regions, first, middle), treeOf(regions, middle, end));

@@ -17,11 +17,12 @@ export interface SpaceSettings {
 }
 
 /** The spaces of one RAM. */
-export class Spaces {
+export class Spaces implements Restorable {
   readonly ram: Ram;
   readonly live = new Set<Space>();
   /** Of private tables. */
   readonly owners = new WeakMap<PageTable, Space>();
+  /** It is rolled back and saved, so that a run that is played again gives its spaces the same ids. */
   nextId = 1;
 
   constructor(ram: Ram) {
@@ -31,6 +32,13 @@ export class Spaces {
   /** From the oldest on. */
   inOrder(): Space[] {
     return [...this.live].sort((a, b) => a.id - b.id);
+  }
+
+  snapshot(): () => void {
+    const { nextId } = this;
+    return () => {
+      this.nextId = nextId;
+    };
   }
 
   rollback(journal: Journal): void {
@@ -80,6 +88,7 @@ export class Space implements Bounds, Restorable {
 
   setLive(isLive: boolean): void {
     this.ram.history.keepObject(this);
+    this.ram.history.keepObject(this.family);
     this.family.nextId = Math.max(this.family.nextId, this.id + 1);
     this.#become(isLive);
   }

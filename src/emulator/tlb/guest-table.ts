@@ -91,6 +91,10 @@ export class GuestTable extends Tlb {
     return Math.floor(product / 2 ** 12) & (this.slotCount - 1);
   }
 
+  protected otherSlot(page: number): number {
+    return this.homeSlot(page) ^ (this.slotCount >> 1);
+  }
+
   protected publish(slot: number, page: number, ramOffset: number, rights: number): void {
     const { view } = this;
     const entry = Header.Bytes + slot * Entry.Bytes;

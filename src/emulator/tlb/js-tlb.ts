@@ -5,7 +5,8 @@ import { Access } from "../types.js";
 import { Tlb, TlbPage } from "./tlb.js";
 
 /**
- * An entry is four f64, and the lane of an access is half of its bit. A tag is the page's address if the entry allows that kind of access, or else NaN.
+ * An entry is four f64, and the lane of an access is half of its bit. A tag is the page's address if the entry allows
+ * that kind of access, or else NaN.
  *
  *     | read tag | write tag | execute tag | offset in RAM |
  */
@@ -15,6 +16,7 @@ export const enum Lane {
   Execute,
   RamOffset,
   Count,
+  Bits = 2,
 }
 
 const enum Sizing {
@@ -26,64 +28,68 @@ const enum Sizing {
 }
 
 const enum Hash {
-  /** The golden ratio for each page, which keeps a run of pages apart and spreads the others. */
-  LanesPerByte = (1.618033988749895 * Lane.Count) / TlbPage.Bytes,
+  /** The golden ratio times 2^32 as an i32, which keeps a run of pages apart and spreads the others. */
+  HomeFactor = -0x61c8_8647,
+  /** The square root of 2, over 4 KiB. */
+  OtherSlotsPerByte = 0.000_345_266_983_001_243_9,
 }
 
-/** What `find` gives for a miss. No RAM has a byte there that `bounds` admits. */
+/** What `find` gives for a miss. The last byte of 4 GiB has this offset too, and so always takes the slow path. */
 export const enum Lookup {
   Miss = 0xffffffff,
 }
 
 export class JsTlb extends Tlb {
-  readonly isLittleEndian: boolean;
-  view: DataView;
-  /**
-   * An accessor compares what `find` gives with this array's length. That one test catches a miss, and also a memory
-   * that has grown, since a detached array is empty. Catching the view's error instead would deoptimize it for good.
-   */
-  bounds: Uint8Array;
+  declare view: DataView;
+  /** Empty once a wasm memory has grown. Catching the view's error instead would deoptimize an accessor for good. */
+  declare bytes: Uint8Array;
   #entries = new Float64Array(Sizing.FirstSlots * Lane.Count).fill(Number.NaN);
-  #laneMask = (Sizing.FirstSlots - 1) * Lane.Count;
+  #homeShift = Math.clz32(Sizing.FirstSlots - 1);
+  /** A number, since V8 tests a boolean field as if it could hold anything. */
+  readonly #swapsBytes: number = 0;
   /** An argument would be boxed, which is garbage. */
   #soughtAddress = 0.5;
 
   constructor(writeRights: WriteRights, contents: Contents, isLittleEndian: boolean) {
     super(writeRights, Sizing.FirstSlots);
-    this.isLittleEndian = isLittleEndian;
+    this.#swapsBytes = isLittleEndian ? 0 : 1;
     this.view = contents.view;
-    this.bounds = contents.bounds;
+    this.bytes = contents.bytes;
+  }
+
+  get isLittleEndian(): boolean {
+    return this.#swapsBytes === 0;
   }
 
   /**
    * The offset in RAM, or `Lookup.Miss`. A fraction, a bigint and an access that crosses 4 KiB all miss.
-   * It is inlined into the caller's loop only while it stays this short.
+   * It is inlined into the caller's loop only while it stays this short, so it repeats `homeSlot`.
    */
   find(address: unknown, lane: Lane, width: number): number {
-    if (typeof address !== "number") return Lookup.Miss;
+    if (typeof address !== "number" || !this.bytes.length) return Lookup.Miss;
     const entries = this.#entries;
     const inPage = address & TlbPage.Mask;
-    const entry = ((address - inPage) * Hash.LanesPerByte) & this.#laneMask;
-    if (entries[entry + lane] + inPage === address && inPage + width <= TlbPage.Bytes)
-      return (entries[entry + Lane.RamOffset] + inPage) >>> 0;
+    const entry = (Math.imul(address >> TlbPage.Bits, Hash.HomeFactor) >>> this.#homeShift) << Lane.Bits;
+    if (entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes)
+      return (entries[entry | Lane.RamOffset] | inPage) >>> 0;
     this.#soughtAddress = address;
-    return this.findAwayFromHome(entry, lane, width) >>> 0;
+    return this.findAwayFromHome(lane, width) >>> 0;
   }
 
-  findAwayFromHome(homeEntry: number, lane: Lane, width: number): number {
+  findAwayFromHome(lane: Lane, width: number): number {
     const entries = this.#entries;
     const address = this.#soughtAddress;
     const inPage = address & TlbPage.Mask;
-    const entry = homeEntry ^ (entries.length >> 1);
-    const isHit = entries[entry + lane] + inPage === address && inPage + width <= TlbPage.Bytes;
-    return isHit ? (entries[entry + Lane.RamOffset] + inPage) | 0 : -1;
+    const entry = (((address - inPage) * Hash.OtherSlotsPerByte) & (-1 >>> this.#homeShift)) << Lane.Bits;
+    const isHit = entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes;
+    return isHit ? entries[entry | Lane.RamOffset] | inPage : -1;
   }
 
   /** Takes new views, if the memory has grown. */
   follow(contents: Contents): void {
-    if (this.bounds.length !== 0) return;
+    if (this.bytes.length !== 0) return;
     this.view = contents.view;
-    this.bounds = contents.bounds;
+    this.bytes = contents.bytes;
   }
 
   override fill(address: number, ramOffset: number, rights: number): void {
@@ -100,12 +106,18 @@ export class JsTlb extends Tlb {
 
   protected override resize(slotCount: number): void {
     this.#entries = new Float64Array(slotCount * Lane.Count).fill(Number.NaN);
-    this.#laneMask = (slotCount - 1) * Lane.Count;
+    this.#homeShift = Math.clz32(slotCount - 1);
     super.resize(slotCount);
   }
 
+  /** From the low 32 bits alone, which are cheap to get. */
   protected homeSlot(page: number): number {
-    return ((page * Hash.LanesPerByte) & this.#laneMask) / Lane.Count;
+    return Math.imul(page >> TlbPage.Bits, Hash.HomeFactor) >>> this.#homeShift;
+  }
+
+  /** From all bits, for the pages that lie a multiple of 4 GiB apart. */
+  protected otherSlot(page: number): number {
+    return (page * Hash.OtherSlotsPerByte) & (this.slotCount - 1);
   }
 
   protected publish(slot: number, page: number, ramOffset: number, rights: number): void {

@@ -6,7 +6,8 @@ import { Access } from "../types.js";
 
 /** An entry covers 4 KiB whatever the page size, so that the fast paths can use constants. */
 export const enum TlbPage {
-  Bytes = 4096,
+  Bits = 12,
+  Bytes = 1 << Bits,
   Mask = Bytes - 1,
 }
 
@@ -17,7 +18,7 @@ const enum Listed {
   Both = Filled | Writable,
 }
 
-/** A page is in its home slot, or else in the one half a table away. */
+/** A page is in its home slot, or else in one other. */
 export abstract class Tlb implements WriteRightHolder {
   readonly #writeRights: WriteRights;
   #pages: Float64Array;
@@ -36,6 +37,8 @@ export abstract class Tlb implements WriteRightHolder {
   }
 
   protected abstract homeSlot(page: number): number;
+
+  protected abstract otherSlot(page: number): number;
 
   /** With no rights, the slot is empty. */
   protected abstract publish(slot: number, page: number, ramOffset: number, rights: number): void;
@@ -123,17 +126,19 @@ export abstract class Tlb implements WriteRightHolder {
   #slotOf(page: number): number {
     const home = this.homeSlot(page);
     if (this.#flags[home] & Access.All && this.#pages[home] === page) return home;
-    const other = home ^ (this.slotCount >> 1);
+    const other = this.otherSlot(page);
     return this.#flags[other] & Access.All && this.#pages[other] === page ? other : -1;
   }
 
-  /** The newest page gets its home, and what was there takes the other slot. */
+  /** The newest page gets its home, and what was there goes to the slot that it has left. */
   #roomFor(page: number): number {
     const home = this.homeSlot(page);
     const rights = this.#flags[home] & Access.All;
     if (rights) {
-      const other = home ^ (this.slotCount >> 1);
-      this.#pages[other] = this.#pages[home];
+      const evicted = this.#pages[home];
+      const evictedHome = this.homeSlot(evicted);
+      const other = evictedHome === home ? this.otherSlot(evicted) : evictedHome;
+      this.#pages[other] = evicted;
       this.#ramOffsets[other] = this.#ramOffsets[home];
       this.#setRights(other, rights);
     }
