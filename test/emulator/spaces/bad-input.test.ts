@@ -88,7 +88,8 @@ describeRams("bad input", (makeRam) => {
 
   test.each(["map", "unmap", "protect", "discard", "remap"])("%s refuses a bad range", (name) => {
     expectUnchanged((space) => {
-      for (const [address, size, id, path] of BAD_RANGES) expectViolation(() => space[name](address, size, 0), id, path);
+      for (const [address, size, id, path] of BAD_RANGES)
+        expectViolation(() => space[name](address, size, 0), id, path);
     });
   });
 
@@ -140,7 +141,13 @@ describeRams("bad input", (makeRam) => {
     const space = spaceWith(ram, 1, 7);
     for (const value of [1, 2]) space.setUint32(BASE, value);
     space.destroy();
-    const rest = { read: [new Uint8Array(1)], write: [new Uint8Array(1)], translate: [R], remap: [PAGE, 0], findFree: [] };
+    const rest = {
+      read: [new Uint8Array(1)],
+      write: [new Uint8Array(1)],
+      translate: [R],
+      remap: [PAGE, 0],
+      findFree: [],
+    };
     const names = Object.getOwnPropertyNames(Object.getPrototypeOf(space));
     for (const name of names.filter((name) => name !== "constructor" && typeof space[name] === "function")) {
       const call = () => space[name](BASE, ...(rest[name] ?? [name.includes("Big") ? 1n : PAGE, R]));

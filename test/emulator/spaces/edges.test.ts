@@ -1,7 +1,18 @@
 // The edges of integers, every type of value, and sizes well past the usual.
 import { expect, test } from "vitest";
 import { thrownBy } from "../../support/engines.js";
-import { BASE, compileGuest, describeMachines, describeRams, expectNoLeak, PAGE, R, RW, spaceWith, W } from "./support.js";
+import {
+  BASE,
+  compileGuest,
+  describeMachines,
+  describeRams,
+  expectNoLeak,
+  PAGE,
+  R,
+  RW,
+  spaceWith,
+  W,
+} from "./support.js";
 
 const TIB = 2 ** 40;
 const VALUES = {
@@ -49,7 +60,9 @@ describeRams("edges", (makeRam) => {
     space.map(0xffff_8000_0000_0000n, 2 ** 47, RW);
     space.setUint8(0xffff_ffff_ffff_ffffn, 7);
     expect([space.getUint8(-1), space.getUint8(-1n)]).toEqual([7, 7]);
-    expect(space.regions()).toEqual([{ address: 0xffff_8000_0000_0000n, size: 2 ** 47, protection: RW, shared: false }]);
+    expect(space.regions()).toEqual([
+      { address: 0xffff_8000_0000_0000n, size: 2 ** 47, protection: RW, shared: false },
+    ]);
     expect(space.findFree(PAGE, { topDown: true })).toBe(0xffff_7fff_ffff_f000n);
     expect(thrownBy(() => space.getUint8(2n ** 63n)).address).toBe(2n ** 63n);
   });
@@ -90,7 +103,9 @@ describeRams("edges", (makeRam) => {
     space.map(20 * TIB, 14 * TIB, RW, { shared: true });
     space.protect(2 * TIB, TIB, RW);
     space.remap(TIB, 14 * TIB, 64 * TIB);
-    expect(space.fork().regions(65 * TIB, 1)).toEqual([{ address: 65 * TIB, size: TIB, protection: RW, shared: false }]);
+    expect(space.fork().regions(65 * TIB, 1)).toEqual([
+      { address: 65 * TIB, size: TIB, protection: RW, shared: false },
+    ]);
     expect(ram.getStats()).toMatchObject({ tableBytes: 0, freePages: 64 });
   });
 

@@ -10,7 +10,7 @@ const EDGE = 2 ** 42;
 const SHARED = 2 ** 32;
 const ONES = new Uint8Array(4 * PAGE).fill(1);
 
-/** Each with the pages that it takes. Around `BASE` two pages are shared with a fork; the others are not yet present. */
+/** Each with the pages that it takes. The two pages below `BASE` are shared with a fork; the others are not yet present. */
 const CALLS = {
   "a first store": [1, (space) => space.setUint8(EDGE, 1)],
   "a first load": [1, (space) => space.getUint8(EDGE)],
@@ -20,14 +20,14 @@ const CALLS = {
   "a write of copied and new pages": [4, (space) => space.write(BASE - 2 * PAGE, ONES)],
   "a write of private and shared pages": [4, (space) => space.write(SHARED - 2 * PAGE, ONES)],
   "a fork": [0, (space) => space.fork()],
-  "a move across tables, onto a present page": [0, (space) => space.remap(BASE - PAGE, 2 * PAGE, 2 ** 44 - PAGE)],
+  "a move across tables, onto a present page": [0, (space) => space.remap(BASE - 2 * PAGE, 2 * PAGE, 2 ** 44 - PAGE)],
 };
 
 function setUp(ram) {
   const space = ram.createSpace();
   space.map(0, 2 ** 47, RW);
   space.map(SHARED, 2 * PAGE, RW, { shared: true });
-  space.setUint32(BASE - 2, 0x1122_3344);
+  space.setUint32(BASE - PAGE - 2, 0x1122_3344);
   space.setUint8(2 ** 44, 5);
   space.fork();
   const ballast = ram.createSpace();
@@ -56,7 +56,7 @@ describeRams("running out", (makeRam) => {
     const error = attempt(() => call(space));
     if (error) {
       expect(stateOf(ram)).toEqual(before);
-      expect(space.getUint32(BASE - 2)).toBe(0x1122_3344);
+      expect(space.getUint32(BASE - PAGE - 2)).toBe(0x1122_3344);
       ballast.destroy();
       call(space);
     }

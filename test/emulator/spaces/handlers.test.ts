@@ -146,7 +146,8 @@ describeMachines("handlers", await compileGuest(), (makeMachine) => {
       if (calls.push([offset, size, ram.bytes[offset]]) === 2) watch.close();
       space.setUint8(offset, 99);
     });
-    for (const [index, at] of [6, 8, 14, BASE + 10, 10].entries()) port.store(space, at, 4, 0x0101_0101n * BigInt(index));
+    for (const [index, at] of [6, 8, 14, BASE + 10, 10].entries())
+      port.store(space, at, 4, 0x0101_0101n * BigInt(index));
     expect(calls).toEqual([
       [10, 2, 0],
       [10, 4, 1],

@@ -40,7 +40,11 @@ class Run {
     this.spaceOptions = { addressBits, byteOrder };
     const windowBytes = BigInt(WINDOW_PAGES * pageSize);
     // Both ends of the space, and across 2^31 or 2^32. With 64 bits, also the ends of the hole between the halves.
-    this.windows = [0n, 2n ** BigInt(addressBits) - windowBytes, 2n ** (addressBits > 32 ? 32n : 31n) - windowBytes / 2n];
+    this.windows = [
+      0n,
+      2n ** BigInt(addressBits) - windowBytes,
+      2n ** (addressBits > 32 ? 32n : 31n) - windowBytes / 2n,
+    ];
     if (addressBits === 64) this.windows.push(2n ** 51n - windowBytes, 2n ** 64n - 2n ** 51n);
     this.devices = DEVICES.map((rights, device) => {
       const call = (offset, width, value) => {
@@ -81,7 +85,9 @@ class Run {
   /** One of the forms in which a user may give an address. */
   given(address) {
     const signed = BigInt.asIntN(64, address);
-    return this.pick(Number.isSafeInteger(Number(signed)) ? [address, signed, Number(signed), Number(signed)] : [address]);
+    return this.pick(
+      Number.isSafeInteger(Number(signed)) ? [address, signed, Number(signed), Number(signed)] : [address],
+    );
   }
 
   change(space, name, [address, ...rest], modelRest = rest) {
@@ -111,7 +117,11 @@ class Run {
 
   access(space) {
     const { model } = this;
-    const [address, width, name] = [this.address(), 1 << this.random(4), this.pick(["load", "store", "store", "fetch"])];
+    const [address, width, name] = [
+      this.address(),
+      1 << this.random(4),
+      this.pick(["load", "store", "store", "fetch"]),
+    ];
     const value = BigInt.asUintN(8 * width, BigInt(this.random(2 ** 53)) * 0x1_0801n);
     const port = this.pick([FROM_JS, this.machine.port]);
     if (name === "store") {

@@ -20,7 +20,11 @@ export class Model {
   /** `devices` says for each which of READ and WRITE it has. */
   constructor(readonly shape) {
     this.page = BigInt(shape.pageSize);
-    this.state = { reserved: Array.from({ length: shape.reservedPages }, () => new Map()), spaces: new Map(), nextId: 1 };
+    this.state = {
+      reserved: Array.from({ length: shape.reservedPages }, () => new Map()),
+      spaces: new Map(),
+      nextId: 1,
+    };
   }
 
   createSpace(pages = new Map()) {
@@ -65,7 +69,8 @@ export class Model {
   }
 
   discard(id, address, size) {
-    for (const at of this.#addresses(address, size)) Object.assign(this.state.spaces.get(id).get(at) ?? {}, { frame: null });
+    for (const at of this.#addresses(address, size))
+      Object.assign(this.state.spaces.get(id).get(at) ?? {}, { frame: null });
   }
 
   remap(id, address, size, newAddress, newSize) {
@@ -182,7 +187,8 @@ export class Model {
       const { kind, protection, shared, index, device } = page;
       const region = regions.at(-1);
       const backing = { placed: { ramOffset: index * pageSize }, io: { device, ioOffset: index * pageSize } }[kind];
-      if (region && region.address + BigInt(region.size) === address && continues(last, page, 1)) region.size += pageSize;
+      if (region && region.address + BigInt(region.size) === address && continues(last, page, 1))
+        region.size += pageSize;
       else regions.push({ address, size: pageSize, protection, shared, ...backing });
       last = page;
     }
@@ -192,7 +198,8 @@ export class Model {
   findFree(id, size, { start, end, alignment, topDown }) {
     const space = this.state.spaces.get(id);
     const fits = this.#addresses(start, Number(end - start)).filter(
-      (at) => at % BigInt(alignment) === 0n && this.#addresses(at, size).every((page) => page < end && !space.has(page)),
+      (at) =>
+        at % BigInt(alignment) === 0n && this.#addresses(at, size).every((page) => page < end && !space.has(page)),
     );
     return fits.at(topDown ? -1 : 0) ?? -1n;
   }

@@ -1,7 +1,8 @@
 // guest-ram-1.bin spelt out from docs/saved-guest-ram.md, without the library's writer. A token is a number or raw bytes.
 import { crc32 } from "node:zlib";
 
-const pageOf = (first, last) => Uint8Array.from({ length: 4096 }, (_, at) => (at === 0 ? first : at === 4095 ? last : 0));
+const pageOf = (first, last) =>
+  Uint8Array.from({ length: 4096 }, (_, at) => (at === 0 ? first : at === 4095 ? last : 0));
 
 export const TOKENS = [
   // Pages of 4 KiB: 8 in all, 2 reserved. The next id is 4.

@@ -69,7 +69,11 @@ describe.each(ENGINES)("a saved RAM (%s)", (engine) => {
       { address: 2 ** 32 + 2 * PAGE, size: PAGE, protection: R, shared: false, ramOffset: PAGE },
       { address: 2 ** 32 + 4 * PAGE, size: PAGE, protection: RW, shared: false, io: io[1], ioOffset: 5 * PAGE },
     ]);
-    expect([0x10fff, 2 ** 32 + 2 * PAGE - 1, 2 ** 32 + 4 * PAGE].map((at) => first.getUint16(at))).toEqual([4, 0x106, 5 * PAGE]);
+    expect([0x10fff, 2 ** 32 + 2 * PAGE - 1, 2 ** 32 + 4 * PAGE].map((at) => first.getUint16(at))).toEqual([
+      4,
+      0x106,
+      5 * PAGE,
+    ]);
     expect(third.getUint16(2n ** 64n - 1n)).toBe(0x0405);
     third.setUint16(-1, 0x0708);
     expect([first.getUint8(0x10fff), first.getUint8(2 ** 32 + PAGE)]).toEqual([4, 8]);
@@ -88,7 +92,8 @@ describe.each(ENGINES)("a saved RAM (%s)", (engine) => {
     const refuse = (bytes, id, options = {}) => expectViolation(() => restore(bytes, { memory, ...options }), id);
     refuse(saveState(createDevice()), "MIPTAIL-saved-state-foreign");
     expectViolation(() => restoreDevice(FIXTURE), "MIPTAIL-saved-state-foreign");
-    for (const length of [0, 8, 19, 100, FIXTURE.length - 1]) refuse(FIXTURE.subarray(0, length), "MIPTAIL-saved-state-truncated");
+    for (const length of [0, 8, 19, 100, FIXTURE.length - 1])
+      refuse(FIXTURE.subarray(0, length), "MIPTAIL-saved-state-truncated");
     refuse(Uint8Array.from(FIXTURE).fill(1, 200, 201), "MIPTAIL-saved-state-altered");
     refuse(sealed(TOKENS, 2), "MIPTAIL-saved-state-version");
     refuse(sealed([...TOKENS, 0]), "MIPTAIL-saved-state-inconsistent");

@@ -146,7 +146,11 @@ describe("a wasm guest", () => {
     const space = spaceWith(ram, 1, RW);
     port.store(space, BASE + 4, 2, 0xfffen);
     expect(guest.loadSigned16(BigInt(BASE + 4))).toBe(-2n);
-    expect([R, W, X].map((access) => guest.translate(BigInt(BASE + 4), access))).toEqual([byteOffset + 4, byteOffset + 4, 0]);
+    expect([R, W, X].map((access) => guest.translate(BigInt(BASE + 4), access))).toEqual([
+      byteOffset + 4,
+      byteOffset + 4,
+      0,
+    ]);
   });
 
   test("is refused without a space, with another memory, or with RAM on top of its TLB", () => {
