@@ -1,23 +1,8 @@
 // What the guest and its host agree on. Both compilers read this file.
 
-/** The bits of a page's tag. */
-export const enum Page {
-  Writable = 1,
-}
-
-/** Why `run` returned. */
-export const enum Stop {
-  Done,
-  MissingPage,
-  ReadOnlyPage,
-}
-
-/** The registers are 64 bits each. */
+/** Addresses of 64-bit registers. They lie in guest memory, so that a rollback and a save take them along. */
 export const enum Register {
-  Source,
-  Target,
-  WordsLeft,
-  Sum,
-  FaultAddress,
-  Count,
+  Source = 0x1000,
+  Target = Source + 8,
+  Sum = Target + 8,
 }

@@ -121,7 +121,8 @@ export class AddressSpace<Address extends GuestAddress = number> {
 
   /**
    * The byte's offset in `ram.bytes`, with its page made present; -1 if it is refused or is I/O. With `WRITE` it counts
-   * as a write of the whole page. The offset is good until the next change of a mapping, fork, watch or checkpoint.
+   * as a write of the whole page. The offset is good until the next change of a mapping, copy on write, fork, watch,
+   * checkpoint or rollback.
    */
   translate(address: GuestAddress, access: number): number {
     const tlb = this.#tlb;

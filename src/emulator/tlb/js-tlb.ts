@@ -16,10 +16,10 @@ export const enum Lane {
   Execute,
   RamOffset,
   Count,
-  Bits = 2,
 }
 
 const enum Sizing {
+  LaneBits = 2,
   FirstSlots = 64,
   MostSlots = 65536,
   /** With more than one entry for this many slots, too many would be away from home. */
@@ -69,7 +69,7 @@ export class JsTlb extends Tlb {
     if (typeof address !== "number" || !this.bytes.length) return Lookup.Miss;
     const entries = this.#entries;
     const inPage = address & TlbPage.Mask;
-    const entry = (Math.imul(address >> TlbPage.Bits, Hash.HomeFactor) >>> this.#homeShift) << Lane.Bits;
+    const entry = (Math.imul(address >> TlbPage.Bits, Hash.HomeFactor) >>> this.#homeShift) << Sizing.LaneBits;
     if (entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes)
       return (entries[entry | Lane.RamOffset] | inPage) >>> 0;
     this.#soughtAddress = address;
@@ -80,7 +80,7 @@ export class JsTlb extends Tlb {
     const entries = this.#entries;
     const address = this.#soughtAddress;
     const inPage = address & TlbPage.Mask;
-    const entry = (((address - inPage) * Hash.OtherSlotsPerByte) & (-1 >>> this.#homeShift)) << Lane.Bits;
+    const entry = (((address - inPage) * Hash.OtherSlotsPerByte) & (-1 >>> this.#homeShift)) << Sizing.LaneBits;
     const isHit = entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes;
     return isHit ? entries[entry | Lane.RamOffset] | inPage : -1;
   }
