@@ -19,7 +19,7 @@ interface TraceEvent {
 const FOLDER = fromRoot("build/bench-sources");
 const IMAGE_SIDE = 2048;
 const TILES = { columns: IMAGE_SIDE / 128 - 2, folder: Math.log2(IMAGE_SIDE) };
-const ROUND_COUNT = 7;
+const ROUND_COUNT = 9;
 const IMAGE_KINDS = ["<img>", "ImageBitmap", "canvas", "ImageData"];
 
 function filesBelow(folder: string, prefix: string): Record<string, Uint8Array> {
@@ -55,8 +55,8 @@ async function threadMs(): Promise<number> {
   return 1000 * (metrics.find(({ name }) => name === "ThreadTime")?.value ?? Number.NaN);
 }
 
-async function msForTile(build: string | null): Promise<number> {
-  await page.evaluate(`prepareTiles(${JSON.stringify({ build, ...TILES })})`);
+async function msForTile(build: string | null, wrapsFetch = false): Promise<number> {
+  await page.evaluate(`prepareTiles(${JSON.stringify({ build, wrapsFetch, ...TILES })})`);
   const start = await threadMs();
   await page.evaluate("run()");
   return ((await threadMs()) - start) / TILES.columns ** 2;
@@ -83,14 +83,15 @@ async function medians(contestants: (() => Promise<number>)[], roundCount: numbe
 }
 
 const [names, urls] = [Object.keys(builds), Object.values(builds)];
-const [plainMs, ...tileMs] = await medians(
-  [null, ...urls].map((build) => () => msForTile(build)),
+const [onPageMs, plainMs, ...tileMs] = await medians(
+  [() => msForTile(builds.miptail, true), ...[null, ...urls].map((build) => () => msForTile(build))],
   ROUND_COUNT,
 );
 const describe = (times: number[]): string =>
   times.map((ms, index) => `${names[index]} ${ms.toFixed(2)} ms (${(ms / plainMs).toFixed(2)}×)`).join(", ");
 console.log(`Chromium ${browser.version()}`);
 console.log(`A tile: createImageBitmap ${plainMs.toFixed(2)} ms, ${describe(tileMs)}`);
+console.log(`A tile that the page must fetch itself: ${describe([onPageMs])}`);
 for (const kind of IMAGE_KINDS) {
   const times = await medians(
     urls.map((build) => () => longestTaskMs(build, kind)),

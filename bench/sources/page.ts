@@ -1,10 +1,19 @@
 // The work whose cost to the main thread is measured. The page imports each build of `miptail/streaming` by its URL.
 import type * as Streaming from "miptail/streaming";
 
+interface TilesJob {
+  readonly build: string | null;
+  readonly columns: number;
+  readonly folder: number;
+  /** That keeps requests on the page. */
+  readonly wrapsFetch: boolean;
+}
+
 const LAYOUT = { tileSize: 128, border: 4 };
 const SIDE = LAYOUT.tileSize + 2 * LAYOUT.border;
 /** The cache's default. */
 const LOADS_IN_FLIGHT = 16;
+const ownFetch = fetch;
 const { signal } = new AbortController();
 
 const gl = new OffscreenCanvas(1, 1).getContext("webgl2") as WebGL2RenderingContext;
@@ -16,7 +25,8 @@ let prepared: () => Promise<unknown>;
 
 const page = {
   /** Loads and uploads the inner tiles of the finest level. With no build, it is `createImageBitmap` that decodes. */
-  async prepareTiles({ build, columns, folder }: { build: string | null; columns: number; folder: number }) {
+  async prepareTiles({ build, columns, folder, wrapsFetch }: TilesJob) {
+    globalThis.fetch = wrapsFetch ? (url, init) => ownFetch(url, init) : ownFetch;
     const source = build === null ? null : await (await load(build)).deepZoomSource("/map.dzi", { ...LAYOUT });
     const upload = async (x: number, y: number): Promise<void> => {
       if (source) {

@@ -1,5 +1,7 @@
 // Fetches the files of a source, and tells one that is not there from a server that is in trouble.
 import { hasText } from "./decode/bytes.js";
+import { type Download, download, isHtml } from "./decode/download.js";
+import { downloadAside } from "./decode/workers.js";
 
 const WITNESS_TIMEOUT_MS = 10_000;
 
@@ -16,11 +18,12 @@ export function nameOf(url: URL): string {
 
 export async function fetchOk(url: URL, init: RequestInit, name = nameOf(url)): Promise<Response> {
   const response = await fetch(url, init);
-  return response.ok ? response : failStatus(response, name);
+  if (response.ok) return response;
+  await response.body?.cancel();
+  failStatus(response.status, name);
 }
 
-async function failStatus({ status, body }: Response, name: string): Promise<never> {
-  await body?.cancel();
+function failStatus(status: number, name: string): never {
   const isPassing = status >= 500 || status === 408 || status === 429;
   const isAbsent = status === 404 || status === 410 || status === 204;
   throw new (isAbsent ? AbsentFile : isPassing ? Error : RefusedFile)(`${name} answered with status ${status}`);
@@ -47,38 +50,27 @@ export class FileServer {
   }
 
   async read(url: URL, signal: AbortSignal, name = nameOf(url)): Promise<Uint8Array> {
-    const init = { ...this.#init, signal };
-    let response: Response;
-    try {
-      response = await fetch(url, init);
-    } catch (error) {
-      response = await this.#askAgain(url, init, name, error);
-    }
-    if (response.status === 403 && (await this.#isInOrder())) {
-      await response.body?.cancel();
-      throw new AbsentFile(`${name} answered with status 403`);
-    }
-    if (!response.ok || response.status === 204) return failStatus(response, name);
-    const bytes = new Uint8Array(await response.arrayBuffer());
-    if (hasText(bytes, 0, "<") && response.headers.get("content-type")?.startsWith("text/html"))
+    const file = await downloadAside(url, this.#init, signal).catch(() => this.#askAgain(url, signal, name));
+    const { status, bytes } = file;
+    if (status === 403 && (await this.#isInOrder())) throw new AbsentFile(`${name} answered with status 403`);
+    if (!bytes) failStatus(status, name);
+    if (file.isHtml && hasText(bytes, 0, "<"))
       throw new ((await this.#isInOrder()) ? AbsentFile : RefusedFile)(`${name} is not an image, but a web page`);
     this.#witness = url;
     return bytes;
   }
 
-  async #askAgain(
-    url: URL,
-    init: RequestInit & { signal: AbortSignal },
-    name: string,
-    cause: unknown,
-  ): Promise<Response> {
+  /** From this thread, in case it was only a worker that could not ask. */
+  async #askAgain(url: URL, signal: AbortSignal, name: string): Promise<Download> {
+    signal.throwIfAborted();
     const isForeign = globalThis.location !== undefined && url.origin !== globalThis.location.origin;
-    if (!isForeign || init.signal.aborted) throw cause;
-    if (!(await this.#isInOrder()))
+    const isInOrder = isForeign && (await this.#isInOrder());
+    const response = await fetch(url, { ...this.#init, signal }).catch((cause) => {
+      if (!isForeign || signal.aborted) throw cause;
+      if (isInOrder) throw new AbsentFile(`${name} answered without CORS headers, as a 404 often does`);
       throw new TypeError(`Failed to fetch ${name}: its server is out of reach, or sends no CORS headers`, { cause });
-    return fetch(url, init).catch((error) => {
-      throw init.signal.aborted ? error : new AbsentFile(`${name} answered without CORS headers, as a 404 often does`);
     });
+    return download(response);
   }
 
   /** Questions that overlap share one request. */
@@ -88,7 +80,7 @@ export class FileServer {
     this.#isWitnessServed ??= fetch(this.#witness, { ...this.#init, cache: "no-store", signal })
       .then(async (response) => {
         await response.body?.cancel();
-        return response.ok && !response.headers.get("content-type")?.startsWith("text/html");
+        return response.ok && !isHtml(response);
       })
       .catch(() => false)
       .finally(() => {

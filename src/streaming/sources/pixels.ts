@@ -59,9 +59,12 @@ export function paste(to: Patch, from: Patch, { across, down }: Region): void {
   const length = (Math.min(across.end, from.left + from.width) - start) * channels;
   if (length <= 0) return;
   const endRow = Math.min(down.end, from.top + from.height);
-  for (let row = Math.max(down.start, from.top); row < endRow; row++) {
+  const firstRow = Math.max(down.start, from.top);
+  // Rows that are whole in both are one run.
+  const step = from.width === to.width && length === to.width * channels ? endRow - firstRow : 1;
+  for (let row = firstRow; row < endRow; row += step) {
     const at = ((row - from.top) * from.width + start - from.left) * channels;
-    to.data.set(from.data.subarray(at, at + length), ((row - to.top) * to.width + start - to.left) * channels);
+    to.data.set(from.data.subarray(at, at + length * step), ((row - to.top) * to.width + start - to.left) * channels);
   }
 }
 

@@ -1,7 +1,11 @@
 // What the tests of sources use inside the page, as members of `lab`.
-import { TileCache } from "miptail/streaming";
+import { pyramidSource, TileCache } from "miptail/streaming";
 
 const loadTile = (source, level, x, y) => source.loadTile(level, x, y, new AbortController().signal);
+
+/** One tile of 4 × 4 texels. */
+const sourceOfFile = (url, options) =>
+  pyramidSource({ width: 4, height: 4, fileSize: 4, file: () => url }, { tileSize: 4, border: 0 }, options);
 
 async function loadImage(src) {
   const image = Object.assign(new Image(), { src });
@@ -63,4 +67,4 @@ async function drawKtx2({ api, url, allowed, views }) {
   return { frames, layers, tileBytes, errors: rig.errors };
 }
 
-export const sourceTools = { drawKtx2, loadTile, loadImage, stream, withWarnings };
+export const sourceTools = { sourceOfFile, drawKtx2, loadTile, loadImage, stream, withWarnings };

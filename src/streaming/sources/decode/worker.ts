@@ -1,7 +1,8 @@
-// The program of a decoding worker. The build bundles it into a string, so that users have no file to serve.
+// The program of a worker that fetches and decodes. The build bundles it into a string, so that users have no file to serve.
 import type { BasisModule } from "./basis.js";
 import { decode } from "./decode.js";
-import type { Answer, Question } from "./workers.js";
+import { download } from "./download.js";
+import type { Answer, Question, Task } from "./workers.js";
 
 interface WorkerScope {
   onmessage: (event: MessageEvent<Question>) => void;
@@ -13,6 +14,7 @@ interface WorkerScope {
 
 const scope = globalThis as unknown as WorkerScope;
 const transcoders = new Map<string, Promise<BasisModule>>();
+const downloads = new Map<number, AbortController>();
 
 async function loadTranscoder(folder: string): Promise<BasisModule> {
   scope.importScripts(new URL("basis_transcoder.js", folder).href);
@@ -34,14 +36,28 @@ function findTranscoder(folder: string): Promise<BasisModule> {
   return transcoder;
 }
 
-scope.onmessage = async ({ data: { id, job } }) => {
-  const { transcoderUrl } = job;
-  try {
-    const pixels = await decode(job, transcoderUrl === undefined ? undefined : () => findTranscoder(transcoderUrl));
-    scope.postMessage({ id, pixels }, [pixels.data.buffer]);
-  } catch (error) {
+async function answer(id: number, task: Task): Promise<void> {
+  if ("job" in task) {
+    const { transcoderUrl } = task.job;
+    const pixels = await decode(
+      task.job,
+      transcoderUrl === undefined ? undefined : () => findTranscoder(transcoderUrl),
+    );
+    return scope.postMessage({ id, pixels }, [pixels.data.buffer]);
+  }
+  const controller = new AbortController();
+  downloads.set(id, controller);
+  const file = await fetch(task.url, { ...task.init, signal: controller.signal })
+    .then(download)
+    .finally(() => downloads.delete(id));
+  scope.postMessage({ id, file }, file.bytes ? [file.bytes.buffer] : []);
+}
+
+scope.onmessage = ({ data: { id, task } }) => {
+  if (!task) return downloads.get(id)?.abort();
+  answer(id, task).catch((error) => {
     const { name, message = `${error}` } = error as Error;
     scope.postMessage({ id, error: { name, message } });
-  }
+  });
 };
 scope.postMessage("ready");

@@ -1,19 +1,24 @@
-// Keeps decoding off the calling thread, in a few workers that all sources share. They start when there is work and end
-// when there is none. Where workers are missing or forbidden, the calling thread does the work.
+// Keeps fetching and decoding off the calling thread, in a few workers that all sources share. They start when there is
+// work and end when there is none. Where workers are missing or forbidden, the calling thread does the work.
 import type { BasisModule } from "./basis.js";
 import { BadFile } from "./bytes.js";
 import { type Decoded, decode, type Job } from "./decode.js";
+import { type Download, download } from "./download.js";
 import { isKtx2 } from "./ktx2.js";
 import { WORKER_CODE } from "./worker.generated.js";
 
+export type Task = { readonly job: Job } | { readonly url: string; readonly init: RequestInit };
+
 export interface Question {
   readonly id: number;
-  readonly job: Job;
+  /** With none, it aborts the download of this id. */
+  readonly task?: Task;
 }
 
 export interface Answer {
   readonly id: number;
   readonly pixels?: Decoded;
+  readonly file?: Download;
   readonly error?: { readonly name: string; readonly message: string };
 }
 
@@ -48,9 +53,10 @@ class DecodeWorker {
     });
   }
 
-  /** The answer is empty if the worker could not start, and then the job is untouched. */
-  async run(job: Job): Promise<Omit<Answer, "id">> {
+  /** The answer is empty if the worker could not start, and then the task is untouched. */
+  async run(task: Task, transfer: Transferable[], signal?: AbortSignal): Promise<Omit<Answer, "id">> {
     const id = this.#nextId++;
+    const abort = (): void => this.#worker.postMessage({ id } satisfies Question);
     this.jobCount++;
     clearTimeout(this.#idleTimer);
     try {
@@ -58,10 +64,12 @@ class DecodeWorker {
         areWorkersRefused = true;
         return {};
       }
-      const { input } = job;
-      this.#worker.postMessage({ id, job } satisfies Question, ["close" in input ? input : input.buffer]);
+      signal?.throwIfAborted();
+      signal?.addEventListener("abort", abort);
+      this.#worker.postMessage({ id, task } satisfies Question, transfer);
       return await new Promise((resolve) => this.#waiting.set(id, resolve));
     } finally {
+      signal?.removeEventListener("abort", abort);
       this.#waiting.delete(id);
       if (--this.jobCount === 0) this.#idleTimer = setTimeout(() => this.#end(), IDLE_MS);
     }
@@ -101,9 +109,46 @@ function failWithoutWorker(): never {
  * after the file's name.
  */
 export async function decodeAside(job: Job, transcoder?: BasisModule): Promise<Decoded> {
-  if (transcoder && !("close" in job.input) && isKtx2(job.input)) return decode(job, async () => transcoder);
-  const { pixels, error } = (await findWorker()?.run(job)) ?? {};
+  const { input } = job;
+  if (transcoder && !("close" in input) && isKtx2(input)) return decode(job, async () => transcoder);
+  const { pixels, error } = (await findWorker()?.run({ job }, ["close" in input ? input : input.buffer])) ?? {};
   if (pixels) return pixels;
   if (error) throw new (error.name === "BadFile" ? BadFile : Error)(error.message);
   return decode(job, job.transcoderUrl === undefined ? undefined : failWithoutWorker);
+}
+
+function hasServiceWorker(): boolean {
+  try {
+    return Boolean(navigator.serviceWorker?.controller);
+  } catch {
+    // A sandboxed frame may not ask.
+    return false;
+  }
+}
+
+/**
+ * It would not if the page has wrapped `fetch`. In some browsers it would also pass a service worker by, and tell another
+ * site the page's address against the page's referrer policy, which no script can read.
+ */
+function wouldWorkerFetchTheSame({ protocol, origin }: URL, { referrerPolicy }: RequestInit): boolean {
+  const isNative = fetch.name === "fetch" && Function.prototype.toString.call(fetch).includes("[native code]");
+  const mayRefer = origin === globalThis.location?.origin || Boolean(referrerPolicy);
+  return isNative && mayRefer && /^https?:$/.test(protocol) && !hasServiceWorker();
+}
+
+/** A request costs a thread more than all the rest of a tile's work. */
+export async function downloadAside(url: URL, init: RequestInit, signal: AbortSignal): Promise<Download> {
+  const worker = wouldWorkerFetchTheSame(url, init) ? findWorker() : undefined;
+  if (!worker) return download(await fetch(url, { ...init, signal }));
+  // A worker's own address is no referrer.
+  const referrer = init.referrer ? new URL(init.referrer, location.href).href : (init.referrer ?? location.href);
+  const headers = init.headers && [...new Headers(init.headers)];
+  const { file, error } = await worker.run(
+    { url: url.href, init: { ...init, referrer, headers, signal: null } },
+    [],
+    signal,
+  );
+  signal.throwIfAborted();
+  if (error) throw new TypeError(error.message);
+  return file ?? download(await fetch(url, { ...init, signal }));
 }
