@@ -4,6 +4,8 @@
  * The host makes a WasmTlb of "miptail/emulator", passes its imports as the module "miptail", and switches it to a
  * space. A hit is inline code, and a miss calls one import. docs/wasm-guests.md has the whole story.
  *
+ * By default the host throws a fault through the guest. Whoever catches it must put __stack_pointer back.
+ *
  * Define these, the same in every file, before you include it:
  *   MIPTAIL_BIG_ENDIAN   if the guest's byte order is big-endian
  *   MIPTAIL_TLB_ENTRIES  a power of two from 16 to 2^20, 65536 by default; each takes 32 bytes

@@ -1,5 +1,5 @@
 // A guest's checked loads and stores of 32 bits, from JavaScript and from wasm.
-import { type AddressSpace, GuestRam, READ, WasmTlb, WRITE } from "miptail/emulator";
+import { type AddressSpace, EXECUTE, GuestRam, READ, WasmTlb, WRITE } from "miptail/emulator";
 import { digestOf, distinct, seededRandom } from "../numbers.js";
 import { GUEST_LOOPS_MODULE, Guest, type GuestMemory, TaggedBuffer, WalkedTable } from "../rivals/guest-memory.js";
 import { defineRow, type EngineName, type Host, type Row, type Trial } from "../row.js";
@@ -60,6 +60,12 @@ function storeAll(memory: GuestMemory, addresses: Float64Array, first: number): 
   return 0;
 }
 
+function fetchAll(space: AddressSpace, addresses: Float64Array): number {
+  let sum = 0;
+  for (let index = 0; index < addresses.length; index++) sum = (sum + space.fetchUint32(addresses[index])) | 0;
+  return sum >> 8;
+}
+
 function jsTrial(kind: Kind, memory: GuestMemory, addresses: Float64Array): Trial {
   storeAll(memory, addresses, 1);
   return {
@@ -70,7 +76,7 @@ function jsTrial(kind: Kind, memory: GuestMemory, addresses: Float64Array): Tria
 
 function mappedSpace(ram: GuestRam, pages: Float64Array): AddressSpace {
   const space = ram.createSpace();
-  for (const page of pages) space.map(page, Guest.PageBytes, READ | WRITE);
+  for (const page of pages) space.map(page, Guest.PageBytes, READ | WRITE | EXECUTE);
   return space;
 }
 
@@ -177,6 +183,22 @@ function accessRows({ name, title, workload, inputs }: (typeof SETS)[number], ki
 
 export const GUEST_ACCESS_ROWS: readonly Row[] = [
   ...SETS.flatMap((set) => [...accessRows(set, "load"), ...accessRows(set, "store")]),
+  defineRow<Accesses>({
+    id: "guest-js-fetch-sqlite",
+    title: "A guest's instruction fetch in JS",
+    workload: "the addresses of guest-js-load-sqlite, checked against EXECUTE",
+    operation: "fetch",
+    operationsPerRun: ACCESSES_PER_RUN,
+    targets: [{ against: "wasm", row: "guest-js-load-sqlite", atLeast: 0.9 }],
+    inputs: sqliteAccesses,
+    contestants: {
+      wasm({ addresses, pages }) {
+        const space = mappedSpace(new GuestRam({ size: pages.length * Guest.PageBytes }), pages);
+        storeAll(space, addresses, 1);
+        return { run: () => fetchAll(space, addresses) };
+      },
+    },
+  }),
   garbageRow<Accesses>(
     {
       id: "garbage-guest-access",

@@ -26,7 +26,7 @@ beforeAll(async () => {
 });
 
 async function compileWithClang(language, macros) {
-  const target = ["--target=wasm32", "-ffreestanding", "-nostdlib"];
+  const target = ["--target=wasm32", "-mmutable-globals", "-ffreestanding", "-nostdlib"];
   const flags = [
     ...target,
     ...language,
@@ -39,7 +39,7 @@ async function compileWithClang(language, macros) {
   await run(project, "clang", [
     "--target=wasm32",
     "-nostdlib",
-    "-Wl,--no-entry",
+    "-Wl,--no-entry,--export=__stack_pointer",
     "loads.o",
     "stores.o",
     "-o",

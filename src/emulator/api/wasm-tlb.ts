@@ -14,6 +14,7 @@ import { AddressSpace } from "./address-space.js";
 export interface WasmTlbOptions {
   /**
    * True by default: a refused access throws `PageFault` through the guest, out of the export that you called.
+   * For a guest in C, put its `__stack_pointer` back when you catch that.
    * If false, it leaves the fault for the guest to take; a load then gives 0, and a store does nothing.
    */
   throwFaults?: boolean;

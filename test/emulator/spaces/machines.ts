@@ -31,7 +31,14 @@ export function wasmMachine(module, options, tlbOptions = {}) {
     (name) =>
     (space, address, ...rest) => {
       tlb.switchTo(space);
-      return BigInt.asUintN(64, guest[name](BigInt(address), ...rest) ?? 0n);
+      // An error that is thrown through C leaves its stack pointer where it was.
+      const stack = guest.__stack_pointer ?? {};
+      const { value } = stack;
+      try {
+        return BigInt.asUintN(64, guest[name](BigInt(address), ...rest) ?? 0n);
+      } finally {
+        stack.value = value;
+      }
     };
   const port = { load: call("load"), fetch: call("fetch"), store: call("store") };
   return { ram, port, tlb, guest, counts, byteOffset };
