@@ -10,9 +10,17 @@ import type { TileValues } from "./tile-data.js";
 
 /** RGBA in linear light, with colours times their weight. */
 interface Picture extends Size {
-  readonly values: Float32Array;
+  /** Valid until the next call, so that a large tile is never held as floats. */
+  row(y: number): Float32Array;
   /** How much of its width and height the texture covers. Its last column and row may count only in part. */
   readonly extent: Size;
+}
+
+/** The share that a column or row of a picture has in one of a smaller picture. */
+interface Overlap {
+  readonly from: number;
+  readonly to: number;
+  readonly share: number;
 }
 
 /** Where the texels of a level are in an array. */
@@ -30,33 +38,86 @@ export interface TailImage extends Size {
 /** Added to alpha to give a colour's weight, so that an area that is all transparent keeps its mean colour. */
 const LEAST_WEIGHT = 1 / 65536;
 
-let linearLightOfByte: Float32Array | undefined;
+const byteTables = /* @__PURE__ */ new Map<boolean, Float32Array>();
 
-function srgbTable(): Float32Array {
-  linearLightOfByte ??= Float32Array.from({ length: 256 }, (_, byte) =>
-    byte <= 10 ? byte / 255 / 12.92 : ((byte / 255 + 0.055) / 1.055) ** 2.4,
-  );
-  return linearLightOfByte;
+/** What each byte is sampled as. */
+function byteTable(isSrgb: boolean): Float32Array {
+  let table = byteTables.get(isSrgb);
+  if (table) return table;
+  const toLinear = (value: number): number => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
+  table = Float32Array.from({ length: 256 }, (_, byte) => (isSrgb ? toLinear(byte / 255) : byte / 255));
+  byteTables.set(isSrgb, table);
+  return table;
 }
 
-/** Shrinks each row by area, and gives the result with rows and columns swapped. */
-function shrinkAndTranspose({ values, width, height, extent }: Picture, count: number): Picture {
-  const shrunk = new Float32Array(count * height * 4);
-  const step = extent.width / count;
-  for (let index = 0; index < count; index++) {
-    const start = index * step;
-    const end = Math.min(start + step, width);
-    for (let x = Math.floor(start); x < end; x++) {
-      const share = (Math.min(x + 1, end) - Math.max(x, start)) / step;
-      for (let y = 0, from = x * 4, to = index * height * 4; y < height; y++, from += width * 4, to += 4)
-        for (let channel = 0; channel < 4; channel++) shrunk[to + channel] += share * values[from + channel];
+function listOverlaps(fromCount: number, extent: number, toCount: number): Overlap[] {
+  const overlaps: Overlap[] = [];
+  const step = extent / toCount;
+  for (let to = 0; to < toCount; to++) {
+    const start = to * step;
+    const end = Math.min(start + step, fromCount);
+    for (let from = Math.floor(start); from < end; from++)
+      overlaps.push({ from, to, share: (Math.min(from + 1, end) - Math.max(from, start)) / step });
+  }
+  return overlaps;
+}
+
+function shrinkRow(row: Float32Array, overlaps: readonly Overlap[], shrunk: Float32Array): void {
+  shrunk.fill(0);
+  for (const { from, to, share } of overlaps) {
+    shrunk[to * 4] += share * row[from * 4];
+    shrunk[to * 4 + 1] += share * row[from * 4 + 1];
+    shrunk[to * 4 + 2] += share * row[from * 4 + 2];
+    shrunk[to * 4 + 3] += share * row[from * 4 + 3];
+  }
+}
+
+/** By area. */
+function resize(picture: Picture, { width, height }: Size): Picture {
+  const across = listOverlaps(picture.width, picture.extent.width, width);
+  const rowLength = width * 4;
+  const shrunkRow = new Float32Array(rowLength);
+  const values = new Float32Array(rowLength * height);
+  let lastFrom = -1;
+  for (const { from, to, share } of listOverlaps(picture.height, picture.extent.height, height)) {
+    if (from !== lastFrom) shrinkRow(picture.row(from), across, shrunkRow);
+    lastFrom = from;
+    for (let at = 0; at < rowLength; at++) values[to * rowLength + at] += share * shrunkRow[at];
+  }
+  return { width, height, extent: { width, height }, row: (y) => values.subarray(y * rowLength, (y + 1) * rowLength) };
+}
+
+/** Fills `row` with texels as the GPU would sample them, from `values[start]` on. */
+function decodeRow({ values, channelCount }: Rows, start: number, format: FormatInfo, row: Float32Array): void {
+  for (let channel = 0; channel < format.channelCount; channel++) {
+    const valueOfByte = format.isFloat ? null : byteTable(format.isSrgb && channel < 3);
+    const areHalves = values instanceof Uint16Array;
+    for (let from = start + channel, to = channel; to < row.length; from += channelCount, to += 4) {
+      if (valueOfByte) row[to] = valueOfByte[values[from]];
+      else row[to] = areHalves ? halfToNumber(values[from]) : values[from];
     }
   }
-  return { values: shrunk, width: height, height: count, extent: { width: extent.height, height: count } };
 }
 
-function resize(picture: Picture, { width, height }: Size): Picture {
-  return shrinkAndTranspose(shrinkAndTranspose(picture, width), height);
+function weighByAlpha(row: Float32Array): void {
+  for (let at = 0; at < row.length; at += 4) {
+    const weight = row[at + 3] + LEAST_WEIGHT;
+    row[at] *= weight;
+    row[at + 1] *= weight;
+    row[at + 2] *= weight;
+  }
+}
+
+/** A texel of a picture as the word of four bytes that the shaders read. */
+function toTailWord(row: Float32Array, at: number, isWeighted: boolean, isSrgb: boolean): number {
+  const alpha = row[at + 3];
+  const scale = isWeighted ? 1 / (alpha + LEAST_WEIGHT) : 1;
+  let word = (alpha * 255 + 0.5) << 24;
+  for (let channel = 0; channel < 3; channel++) {
+    const value = row[at + channel] * scale;
+    word |= ((isSrgb ? Math.sqrt(value) : value) * 255 + 0.5) << (8 * channel);
+  }
+  return word;
 }
 
 /** Refuses what `loadTail` gave, unless it is the first levels of the texture's tail. */
@@ -85,7 +146,8 @@ export class TailMaker {
     this.#texture = texture;
     this.#format = format;
     this.#sizes = tailSizes(texture);
-    this.#weighsByAlpha = !format.isFloat && !texture.source.layers[layer]?.hasIndependentAlpha;
+    this.#weighsByAlpha =
+      !format.isFloat && format.channelCount === 4 && !texture.source.layers[layer]?.hasIndependentAlpha;
   }
 
   /** Null if the coarsest level is one texel already. */
@@ -108,36 +170,23 @@ export class TailMaker {
     return pictures.length === 0 ? null : this.#pack(pictures);
   }
 
-  /** Gives the texels as the GPU would sample them, and weighted. */
-  #decode({ values, channelCount, firstTexel, texelsPerRow }: Rows, level: number, { width, height }: Size): Picture {
-    const format = this.#format;
-    const lightOfByte = format.isSrgb ? srgbTable() : null;
-    const areHalves = values instanceof Uint16Array;
-    const scale = format.isFloat ? 1 : 1 / 255;
-    const decoded = new Float32Array(width * height * 4);
-    for (let y = 0, to = 0; y < height; y++) {
-      for (
-        let x = 0, from = (firstTexel + y * texelsPerRow) * channelCount;
-        x < width;
-        x++, from += channelCount, to += 4
-      ) {
-        decoded[to + 3] = 1;
-        for (let channel = 0; channel < format.channelCount; channel++) {
-          const value = values[from + channel];
-          if (lightOfByte && channel < 3) decoded[to + channel] = lightOfByte[value];
-          else decoded[to + channel] = areHalves ? halfToNumber(value) : value * scale;
-        }
-        if (this.#weighsByAlpha)
-          for (let channel = 0; channel < 3; channel++) decoded[to + channel] *= decoded[to + 3] + LEAST_WEIGHT;
-      }
-    }
+  #decode(rows: Rows, level: number, { width, height }: Size): Picture {
+    // A channel that the format lacks stays 0, and alpha 1.
+    const decoded = new Float32Array(width * 4);
+    for (let at = 3; at < decoded.length; at += 4) decoded[at] = 1;
+    const row = (y: number): Float32Array => {
+      decodeRow(rows, (rows.firstTexel + y * rows.texelsPerRow) * rows.channelCount, this.#format, decoded);
+      if (this.#weighsByAlpha) weighByAlpha(decoded);
+      return decoded;
+    };
     const extent = { width: this.#texture.width / 2 ** level, height: this.#texture.height / 2 ** level };
-    return { values: decoded, width, height, extent };
+    return { row, width, height, extent };
   }
 
   /** Makes level `i` of the tail from `pictures[i]`, or from the level before once those have run out. */
   #pack(pictures: readonly Picture[]): TailImage {
     const sizes = this.#sizes;
+    const { isFloat, isSrgb } = this.#format;
     const texelWords = wordsPerTailTexel(this.#format);
     const { width, height } = pyramidSize(sizes[0], sizes.length);
     const words = new Uint32Array(width * height * texelWords);
@@ -146,30 +195,18 @@ export class TailMaker {
     for (const [index, size] of sizes.entries()) {
       picture = resize(pictures[index] ?? picture, size);
       const [left, top] = levelOrigin(sizes[0], index);
-      for (let y = 0, from = 0; y < size.height; y++) {
+      for (let y = 0; y < size.height; y++) {
+        const row = picture.row(y);
         for (
-          let x = 0, to = ((top + y) * width + left) * texelWords;
-          x < size.width;
-          x++, from += 4, to += texelWords
+          let from = 0, to = ((top + y) * width + left) * texelWords;
+          from < row.length;
+          from += 4, to += texelWords
         ) {
-          if (!this.#format.isFloat) words[to] = this.#toBytes(picture.values, from);
-          else
-            for (let channel = 0; channel < texelWords; channel++)
-              floats[to + channel] = picture.values[from + channel];
+          if (!isFloat) words[to] = toTailWord(row, from, this.#weighsByAlpha, isSrgb);
+          else for (let channel = 0; channel < texelWords; channel++) floats[to + channel] = row[from + channel];
         }
       }
     }
     return { words, width: width * texelWords, height };
-  }
-
-  #toBytes(values: Float32Array, at: number): number {
-    const alpha = values[at + 3];
-    const weight = this.#weighsByAlpha ? alpha + LEAST_WEIGHT : 1;
-    let word = Math.round(alpha * 255) << 24;
-    for (let channel = 0; channel < 3; channel++) {
-      const value = values[at + channel] / weight;
-      word |= Math.round((this.#format.isSrgb ? Math.sqrt(value) : value) * 255) << (8 * channel);
-    }
-    return word;
   }
 }
