@@ -1,8 +1,8 @@
 // Two lit materials with virtual maps: a globe with a texture too large for any GPU, on a floor that repeats.
 import { imageSource } from "miptail/streaming";
 import { VirtualTexturing } from "miptail/three";
-import { graphPaper } from "./graph-paper.js";
-import { paving } from "./paving.js";
+import { graphPaper } from "../engines/graph-paper.js";
+import { paving } from "../engines/paving.js";
 import { camera, floor, globe, renderer, scene } from "./stage.js";
 
 export const vt = new VirtualTexturing(renderer);

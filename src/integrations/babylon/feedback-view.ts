@@ -58,7 +58,10 @@ export class FeedbackView {
       isDrawing = true;
     });
     target.onAfterRenderObservable.add(() => {
-      if (isDrawing) host.onDrawn(target);
+      if (isDrawing) {
+        host.onDrawn(target);
+        refillDrawLists(scene);
+      }
       isDrawing = false;
       this.#meshes.length = 0;
     });
@@ -124,6 +127,17 @@ export class FeedbackView {
       for (const subMeshes of this.#subMeshesByRole) subMeshes.length = 0;
     }
   }
+}
+
+/**
+ * A scene that keeps its lists between frames, as its aggressive `performancePriority` does, adds no submesh that any
+ * render target has listed before. It would never draw those that the feedback pass saw first.
+ */
+function refillDrawLists({ renderingManager }: Scene): void {
+  if (!renderingManager.maintainStateBetweenFrames) return;
+  renderingManager.maintainStateBetweenFrames = false;
+  renderingManager.reset();
+  renderingManager.maintainStateBetweenFrames = true;
 }
 
 /** Without blending, and without the outline and overlay, whose colours would be taken for tiles. */

@@ -10,8 +10,6 @@ export const GALLERY_OPTIONS = {
   maxUploads: 256,
   maxLoads: 256,
   feedbackScale: 4,
-  // A busy machine may spend longer than the default in compiling the shaders of one frame.
-  loadTimeoutMs: 600_000,
 };
 
 /** A square has its corner in the scene, `x` and `y`, and its rectangle in the picture. */

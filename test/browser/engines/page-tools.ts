@@ -2,6 +2,9 @@
 
 const CALM_FRAMES = 8;
 
+/** On a busy machine, the shaders of one frame can take longer to compile than a load may take by default. */
+export const PATIENCE = { loadTimeoutMs: 600_000 };
+
 /** Resolves once the GPU has had time to hand feedback back. */
 export const nextFrame = () => new Promise(requestAnimationFrame);
 

@@ -31,6 +31,11 @@ describe.each(VERSIONS)("the $version Babylon.js", ({ version, alias }) => {
       expect(difference(native, virtual)).toBeLessThan(1);
     });
 
+    test("a scene that is tuned for speed looks the same", async () => {
+      const { native, virtual } = await decode(await run("drawTuned", kind), "tuned");
+      expect(difference(native, virtual)).toBeLessThan(1);
+    });
+
     test("update works in any state, and leaves it", async () => {
       expect(await run("updateInOddState", kind)).toEqual({ changed: [], finestLevel: 0 });
     });

@@ -8,11 +8,11 @@ import { Viewport } from "@babylonjs/core/Maths/math.viewport.js";
 import { VirtualTexturing } from "miptail/babylon";
 import { imageSource } from "miptail/streaming";
 import { watchGlObjects, watchGpuObjects } from "../gpu-objects.js";
-import { errorOf } from "../page-tools.js";
+import { errorOf, PATIENCE } from "../page-tools.js";
 import { confetti, fence } from "../patterns.js";
 import { flatScene, nativeTexture, onStage, quad, unlit } from "./stage.js";
 
-const OPTIONS = { slotCount: 64, tileSize: 16, anisotropy: 1 };
+const OPTIONS = { ...PATIENCE, slotCount: 64, tileSize: 16, anisotropy: 1 };
 
 /** Goes through two lives of a `VirtualTexturing`: in the first, Babylon.js makes what it keeps for good. */
 export function liveTwice(kind) {

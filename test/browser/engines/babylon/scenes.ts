@@ -9,6 +9,7 @@ import { Color3 } from "@babylonjs/core/Maths/math.color.js";
 import { Vector3 } from "@babylonjs/core/Maths/math.vector.js";
 import { Viewport } from "@babylonjs/core/Maths/math.viewport.js";
 import { DefaultRenderingPipeline } from "@babylonjs/core/PostProcesses/RenderPipeline/Pipelines/defaultRenderingPipeline.js";
+import { ScenePerformancePriority } from "@babylonjs/core/scene.js";
 import { loseAndRestore } from "../page-tools.js";
 import { bc1Source, confetti, facets, paint } from "../patterns.js";
 import { dressNatively, flatCamera, flatScene, onStage, quad, unlit } from "./stage.js";
@@ -124,6 +125,19 @@ export function drawEffects(kind) {
     scene.onBeforeRenderObservable.add(() => stage.vt.update(scene));
     await stage.settleFrames(stage.vt, scene, () => {});
     return { native, virtual: await stage.picture(scene) };
+  });
+}
+
+/** The square's first frame is one with feedback, in a scene that saves all the work that it can. */
+export function drawTuned(kind) {
+  return onStage(kind, [64, 64], SMALL_TILES, async ({ engine, vt, dress, picture, settleFrames }) => {
+    const diffuseTexture = confetti(64, 2, 1);
+    const native = await picture(squareScene(engine, dressNatively, diffuseTexture));
+    Object.assign(engine, { useReverseDepthBuffer: true, ...(engine.isWebGPU && { compatibilityMode: false }) });
+    const scene = Object.assign(flatScene(engine), { performancePriority: ScenePerformancePriority.Aggressive });
+    quad(dress(unlit(), { diffuseTexture }));
+    await settleFrames(vt, scene);
+    return { native, virtual: await picture(scene) };
   });
 }
 

@@ -11,7 +11,7 @@ import { Logger } from "@babylonjs/core/Misc/logger.js";
 import { Scene } from "@babylonjs/core/scene.js";
 import { VirtualTexturing } from "miptail/babylon";
 import { imageSource } from "miptail/streaming";
-import { grab, nextFrame, settle, watched } from "../page-tools.js";
+import { grab, nextFrame, PATIENCE, settle, watched } from "../page-tools.js";
 
 const ADDRESS_MODES = { clamp: 0, repeat: 1, mirror: 2 };
 
@@ -46,7 +46,7 @@ export function dressNatively(material, images, options) {
 /** Runs `work` with an engine and a `VirtualTexturing`, and disposes of both. */
 export async function onStage(kind, [width, height], options, work) {
   const engine = await createEngine(kind, width, height);
-  const vt = new VirtualTexturing(engine, options);
+  const vt = new VirtualTexturing(engine, { ...PATIENCE, ...options });
   const sources = new Map();
   const sourceOf = (image) => {
     if (!sources.has(image)) sources.set(image, watched(imageSource(image, vt, { data: true })));

@@ -5,11 +5,11 @@ import * as THREE from "three";
 import * as TSL from "three/tsl";
 import { MeshStandardNodeMaterial } from "three/webgpu";
 import { watchGlObjects, watchGpuObjects } from "../gpu-objects.js";
-import { errorOf, settle } from "../page-tools.js";
+import { errorOf, PATIENCE, settle } from "../page-tools.js";
 import { confetti, fence } from "../patterns.js";
 import { flatCamera, nativeTexture, onStage, quad } from "./stage.js";
 
-const OPTIONS = { slotCount: 64, tileSize: 16, anisotropy: 1 };
+const OPTIONS = { ...PATIENCE, slotCount: 64, tileSize: 16, anisotropy: 1 };
 
 /** The names of the members in which two lists of objects differ, by identity. */
 function changedMembers(objects, copies) {
@@ -79,6 +79,7 @@ export function liveTwice(kind) {
     const sun = new THREE.DirectionalLight();
     const wall = quad(new THREE.MeshLambertMaterial(), 0, 0, -2);
     sun.position.set(0, 0, 5);
+    sun.shadow.mapSize.set(32, 32);
     sun.castShadow = mesh.castShadow = wall.receiveShadow = renderer.shadowMap.enabled = true;
     const [scene, camera] = [new THREE.Scene().add(mesh, other, sun, wall), flatCamera(1, 1)];
     const pictures = { before: picture(scene, camera) };

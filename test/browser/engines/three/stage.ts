@@ -3,7 +3,7 @@ import { imageSource } from "miptail/streaming";
 import { VirtualTexturing } from "miptail/three";
 import * as THREE from "three";
 import { WebGPURenderer } from "three/webgpu";
-import { grab, settle, watched } from "../page-tools.js";
+import { grab, PATIENCE, settle, watched } from "../page-tools.js";
 
 const WRAPPINGS = {
   clamp: THREE.ClampToEdgeWrapping,
@@ -42,7 +42,7 @@ export function dressNatively(material, images, options) {
 /** Runs `work` with a renderer and a `VirtualTexturing`, and disposes of both. */
 export async function onStage(kind, [width, height], options, work) {
   const renderer = await createRenderer(kind, width, height);
-  const vt = new VirtualTexturing(renderer, options);
+  const vt = new VirtualTexturing(renderer, { ...PATIENCE, ...options });
   const sources = new Map();
   const sourceOf = (image) => {
     if (!sources.has(image)) sources.set(image, watched(imageSource(image, vt, { data: true })));

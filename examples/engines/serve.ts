@@ -1,8 +1,8 @@
-// Serves the example on localhost, and rebuilds it when the page is loaded again.
+// Serves the example of the engine that the argument names on localhost, and rebuilds it when the page is loaded again.
 import { fileURLToPath } from "node:url";
 import { context } from "esbuild";
 
-const folder = fileURLToPath(new URL(".", import.meta.url));
+const folder = fileURLToPath(new URL(`../${process.argv[2]}/`, import.meta.url));
 const builder = await context({
   entryPoints: [`${folder}main.ts`],
   outdir: folder,
