@@ -5,8 +5,8 @@ import { Access } from "../types.js";
 import { Tlb, TlbPage } from "./tlb.js";
 
 /**
- * An entry is four f64, and the lane of an access is half of its bit. A tag is the page's address if the entry allows
- * that kind of access, or else NaN.
+ * An entry has four lanes of 8 bytes, and the lane of an access is half of its bit. A tag is an f64: the page's address
+ * if the entry allows that kind of access, or else NaN. The offset is an i32, so that no store waits for a conversion.
  *
  *     | read tag | write tag | execute tag | offset in RAM |
  */
@@ -44,6 +44,7 @@ export class JsTlb extends Tlb {
   /** Empty once a wasm memory has grown. Catching the view's error instead would deoptimize an accessor for good. */
   declare bytes: Uint8Array;
   #entries = new Float64Array(Sizing.FirstSlots * Lane.Count).fill(Number.NaN);
+  #words = new Int32Array(this.#entries.buffer);
   #homeShift = Math.clz32(Sizing.FirstSlots - 1);
   /** A number, since V8 tests a boolean field as if it could hold anything. */
   readonly #swapsBytes: number = 0;
@@ -71,7 +72,7 @@ export class JsTlb extends Tlb {
     const inPage = address & TlbPage.Mask;
     const entry = (Math.imul(address >> TlbPage.Bits, Hash.HomeFactor) >>> this.#homeShift) << Sizing.LaneBits;
     if (entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes)
-      return (entries[entry | Lane.RamOffset] | inPage) >>> 0;
+      return (this.#words[(entry | Lane.RamOffset) << 1] | inPage) >>> 0;
     this.#soughtAddress = address;
     return this.findAwayFromHome(lane, width) >>> 0;
   }
@@ -82,7 +83,7 @@ export class JsTlb extends Tlb {
     const inPage = address & TlbPage.Mask;
     const entry = (((address - inPage) * Hash.OtherSlotsPerByte) & (-1 >>> this.#homeShift)) << Sizing.LaneBits;
     const isHit = entries[entry | lane] + inPage === address && inPage + width <= TlbPage.Bytes;
-    return isHit ? entries[entry | Lane.RamOffset] | inPage : -1;
+    return isHit ? this.#words[(entry | Lane.RamOffset) << 1] | inPage : -1;
   }
 
   /** Takes new views, if the memory has grown. */
@@ -106,6 +107,7 @@ export class JsTlb extends Tlb {
 
   protected override resize(slotCount: number): void {
     this.#entries = new Float64Array(slotCount * Lane.Count).fill(Number.NaN);
+    this.#words = new Int32Array(this.#entries.buffer);
     this.#homeShift = Math.clz32(slotCount - 1);
     super.resize(slotCount);
   }
@@ -126,6 +128,6 @@ export class JsTlb extends Tlb {
     entries[entry + Lane.Read] = rights & Access.Read ? page : Number.NaN;
     entries[entry + Lane.Write] = rights & Access.Write ? page : Number.NaN;
     entries[entry + Lane.Execute] = rights & Access.Execute ? page : Number.NaN;
-    entries[entry + Lane.RamOffset] = ramOffset;
+    this.#words[(entry | Lane.RamOffset) << 1] = ramOffset;
   }
 }
