@@ -1,25 +1,25 @@
 // Decodes the image into a raster. sharp gives texels only as one buffer, but it streams to a file in the format of
 // vips, which is a header and then packed rows.
-import { rmSync, statfsSync, statSync } from "node:fs";
+import { statfsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { MAX_TILES_A_SIDE } from "../streaming/pyramid.js";
 import type { CutOptions } from "./options.js";
 import { colourspaceOf, type Sharp } from "./peers.js";
 import type { Progress } from "./progress.js";
 import { bytesOf, Raster, type RasterShape } from "./raster.js";
+import { type Turn, turnInto, turnOf, uprightShape } from "./turn.js";
 
 export interface ImageInfo {
+  readonly storedShape: RasterShape;
   /** Once it is upright. */
   readonly shape: RasterShape;
   readonly hasAlpha: boolean;
   readonly has16Bits: boolean;
   readonly isGrey: boolean;
-  readonly isTurned: boolean;
+  readonly turn: Turn | null;
 }
 
 const VIPS_HEADER_BYTES = 64;
-/** EXIF orientations from this one up swap the width and the height. */
-const FIRST_SIDEWAYS_ORIENTATION = 5;
 const POLL_MS = 200;
 const ANY_SIZE = { limitInputPixels: false, unlimited: true } as const;
 
@@ -33,13 +33,11 @@ export async function inspectImage(sharp: Sharp, { image, format, isData, tileSi
   const found = await sharp(image, ANY_SIZE)
     .metadata()
     .catch((error) => failToRead(image, error));
-  const { depth, hasAlpha, channels, orientation = 1 } = found;
+  const { width, height, depth, hasAlpha, channels } = found;
   if (depth !== "uchar" && depth !== "ushort")
     throw new Error(`${image} has samples of the type ${depth}. Scale them to unsigned 8 or 16 bits first`);
   if (isData && (channels > 4 || found.space === "cmyk"))
     throw new Error(`${image} has ${channels} channels of ${found.space}, but --data takes grey, RGB or RGBA`);
-  const isSideways = orientation >= FIRST_SIDEWAYS_ORIENTATION;
-  const [width, height] = isSideways ? [found.height, found.width] : [found.width, found.height];
   const leastTileSize = Math.ceil(Math.max(width, height) / MAX_TILES_A_SIDE);
   if (tileSize < leastTileSize) {
     const need = `a texture has at most ${MAX_TILES_A_SIDE} tiles a side, so --tile-size must be at least ${leastTileSize}`;
@@ -47,18 +45,19 @@ export async function inspectImage(sharp: Sharp, { image, format, isData, tileSi
   }
   const [has16Bits, isGrey] = [depth === "ushort", channels === 1];
   const isExact = isData && (format ?? "png") === "png";
-  const shape = {
+  const storedShape = {
     width,
     height,
     channels: isExact && isGrey ? 1 : 4,
     sampleBytes: isExact && has16Bits ? 2 : 1,
   } as const;
-  return { shape, hasAlpha, has16Bits, isGrey, isTurned: orientation > 1 };
+  const turn = turnOf(found.orientation);
+  return { storedShape, shape: uprightShape(storedShape, turn), hasAlpha, has16Bits, isGrey, turn };
 }
 
-function requireRoom(folder: string, { shape, isTurned }: ImageInfo): void {
+function requireRoom(folder: string, { shape, turn }: ImageInfo): void {
   const { bavail, bsize, blocks } = statfsSync(folder);
-  const need = bytesOf(shape) * (isTurned ? 2 : 1.25);
+  const need = bytesOf(shape) * (turn ? 2 : 1.25);
   // Some network disks report no size at all.
   if (blocks === 0 || bavail * bsize >= need) return;
   const [needed, free] = [need, bavail * bsize].map((bytes) => `${Math.ceil(bytes / 2 ** 20)} MiB`);
@@ -73,27 +72,22 @@ export async function decodeImage(
   progress: Progress,
 ): Promise<Raster> {
   requireRoom(folder, info);
-  const { shape, has16Bits, isTurned } = info;
-  const [stored, upright] = ["stored.v", "upright.v"].map((name) => join(folder, name));
-  const space = colourspaceOf(shape.channels, shape.sampleBytes);
-  const write = async (pipeline: ReturnType<Sharp>, path: string, step: string): Promise<void> => {
-    const show = (): void => progress.show(step, statSync(path, { throwIfNoEntry: false })?.size ?? 0, bytesOf(shape));
-    const timer = setInterval(show, POLL_MS);
-    await pipeline
-      .toColourspace(space)
-      .toFile(path)
-      .catch((error) => failToRead(image, error))
-      .finally(() => clearInterval(timer));
-    progress.show(step, 1, 1);
-  };
+  const { storedShape, has16Bits, turn } = info;
+  const { channels, sampleBytes } = storedShape;
+  const path = join(folder, "stored.v");
   const pipeline = sharp(image, { ...ANY_SIZE, ignoreIcc: isData, failOn: "error" });
   // sharp would take 16 bits with a profile to Display P3, and leave them there.
   if (has16Bits && !isData) pipeline.pipelineColourspace("srgb");
-  if (shape.channels === 4) pipeline.ensureAlpha();
-  await write(pipeline.keepExif(), stored, "Decoding");
-  if (!isTurned) return new Raster(stored, shape, VIPS_HEADER_BYTES);
-  // Turning it while it is decoded would hold all of it in memory.
-  await write(sharp(stored, { ...ANY_SIZE, ignoreIcc: true, sequentialRead: false }).rotate(), upright, "Turning");
-  rmSync(stored);
-  return new Raster(upright, shape, VIPS_HEADER_BYTES);
+  if (channels === 4) pipeline.ensureAlpha();
+  const show = (): void =>
+    progress.show("Decoding", statSync(path, { throwIfNoEntry: false })?.size ?? 0, bytesOf(storedShape));
+  const timer = setInterval(show, POLL_MS);
+  await pipeline
+    .toColourspace(colourspaceOf(channels, sampleBytes))
+    .toFile(path)
+    .catch((error) => failToRead(image, error))
+    .finally(() => clearInterval(timer));
+  show();
+  const stored = new Raster(path, storedShape, VIPS_HEADER_BYTES);
+  return turn ? turnInto(join(folder, "upright"), stored, turn, progress).finally(() => stored.remove()) : stored;
 }

@@ -149,18 +149,13 @@ describe("the first texel of", () => {
   });
 });
 
-test.each([
-  ["png", 2, (x, y) => [19 - x, y]],
-  ["png", 3, (x, y) => [19 - x, 11 - y]],
-  ["png", 6, (x, y) => [y, 11 - x]],
-  ["tiff", 5, (x, y) => [y, x]],
-  ["tiff", 8, (x, y) => [19 - y, x]],
-])("a %s with the orientation %i is cut upright", async (format, orientation, storedPlaceOf) => {
-  const stored = imageOf(20, 12, (x, y) => [x, y, 0, 255]);
-  const bytes = await openImage(stored)[format]({ compression: "none" }).withMetadata({ orientation }).toBuffer();
-  const [width, height] = orientation < 5 ? [20, 12] : [12, 20];
-  const upright = imageOf(width, height, (x, y) => [...storedPlaceOf(x, y), 0, 255]);
-  expect(await largestTileError(await open(await cutImage(bytes, `${SMALL} --data`)), upright, LAYOUT)).toBe(0);
+test.each([2, 3, 4, 5, 6, 7, 8])("an image with the orientation %i is cut upright", async (orientation) => {
+  const stored = openImage(opaqueNoise(1100, 5))[orientation % 2 ? "png" : "tiff"]({ compression: "none" });
+  const bytes = await stored.withMetadata({ orientation }).toBuffer();
+  const { data, info } = await sharp(bytes).autoOrient().ensureAlpha().raw().toBuffer({ resolveWithObject: true });
+  expect(info.width).toBe(orientation < 5 ? 1100 : 5);
+  const source = await open(await cutImage(bytes, `${SMALL} --data`));
+  expect(await largestTileError(source, { ...info, data: new Uint8Array(data) }, LAYOUT)).toBe(0);
 });
 
 describe("ktx2", () => {

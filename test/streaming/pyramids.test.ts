@@ -200,6 +200,11 @@ describe("iiifSource", () => {
     expect(requests.slice(1)).toEqual([finest, coarsest]);
   });
 
+  test("says that JSON is malformed", async () => {
+    serve({ "/i/info.json": '{ "width": 75, }' });
+    await expect(open()).rejects.toThrow("it is not valid JSON");
+  });
+
   test.each([
     ["<html>", "descriptor"],
     [{ ...V3, "@context": "http://iiif.io/api/presentation/3/context.json" }, "@context"],

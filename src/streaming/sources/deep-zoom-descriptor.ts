@@ -13,7 +13,7 @@ export interface DisplayRect {
   readonly maxFolder: number;
 }
 
-/** What `miptail cut` adds, as docs/pyramid-format.md has it. */
+/** What `miptail cut` adds, as docs/cutting.md has it. */
 export interface CutInfo {
   readonly isData: boolean;
   readonly isPadded: boolean;
@@ -80,7 +80,7 @@ function readXml(xml: string): Tree {
 
 /** Some tools write the same tree as JSON. */
 function readJson(text: string): Tree {
-  const image = (parseJson(text) as Members | undefined)?.Image;
+  const image = (parseJson(text, RULE) as Members).Image;
   if (!isStruct(image)) return {};
   const { Size, DisplayRect, DisplayRects, MiptailCut } = image;
   const rects = listOf(DisplayRect ?? (isStruct(DisplayRects) ? DisplayRects.DisplayRect : DisplayRects));
@@ -124,7 +124,12 @@ export async function readDescriptor(response: Response): Promise<DeepZoomDescri
   const text = await readText(response, RULE);
   const { image, size, rects = [], cut } = text.startsWith("{") ? readJson(text) : readXml(text);
   if (!isStruct(image) || !isStruct(size))
-    fail(RULE, "descriptor", text, "it must describe one whole Deep Zoom Image with its Size, in UTF-8 or UTF-16");
+    fail(
+      RULE,
+      "descriptor",
+      text,
+      "it must be the XML or JSON, in UTF-8 or UTF-16, of one whole Deep Zoom Image with its Size",
+    );
   const format = typeof image.Format === "string" ? image.Format.trim().replace(/^\./, "") : "";
   if (!/^\w+$/.test(format)) fail(RULE, "Image.Format", image.Format, 'it must be an extension such as "jpeg"');
   return {

@@ -26,11 +26,11 @@ export async function readText({ body }: Response, rule: RuleId): Promise<string
   }
 }
 
-export function parseJson(text: string): unknown {
+export function parseJson(text: string, rule: RuleId): unknown {
   try {
     return JSON.parse(text);
-  } catch {
-    return undefined;
+  } catch (error) {
+    fail(rule, "descriptor", text, `it is not valid JSON: ${(error as Error).message}`);
   }
 }
 

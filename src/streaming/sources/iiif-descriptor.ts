@@ -59,7 +59,7 @@ function largestFileSide(places: readonly unknown[]): number {
 
 export async function readIiifDescriptor(response: Response): Promise<IiifDescriptor> {
   const text = await readText(response, RULE);
-  const info = parseJson(text);
+  const info = parseJson(text, RULE);
   if (!isStruct(info))
     fail(RULE, "descriptor", text, "it must be the JSON of an image's info.json, in UTF-8 or UTF-16");
   const version = readVersion(info);
