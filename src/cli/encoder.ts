@@ -7,6 +7,8 @@ import { colourspaceOf, type Sharp } from "./peers.js";
 const DEFAULT_QUALITY = 85;
 const LOSSLESS_QUALITY = 100;
 const MAX_ETC1S_QUALITY = 255;
+/** UASTC has one size, so its quality is a matter of time. Above each of these, the encoder tries harder. */
+const UASTC_EFFORT_STEPS = [50, 90];
 /** Enough to keep Node's four threads for such work busy. */
 const SHARP_JOB_COUNT = 8;
 
@@ -27,6 +29,9 @@ export class Encoder {
       isPerceptual: !isData,
       isSetKTX2SRGBTransferFunc: !isData,
       qualityLevel: Math.ceil((quality / 100) * MAX_ETC1S_QUALITY),
+      // Half the time of the encoder's default, for a tenth of a decibel.
+      compressionLevel: 1,
+      uastcLDRQualityLevel: UASTC_EFFORT_STEPS.filter((step) => quality > step).length,
     });
   }
 

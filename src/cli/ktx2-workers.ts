@@ -7,8 +7,8 @@ import type { Pixels } from "../streaming/sources/pixels.js";
 
 type EncodeOptions = Parameters<typeof encodeToKTX2>[1];
 
-/** Each takes about 50 MiB. */
-const MAX_WORKERS = 8;
+/** Each takes about 75 MiB. */
+const MAX_WORKERS = 6;
 
 export async function serveKtx2Jobs(): Promise<void> {
   const encoder = await import("ktx2-encoder");

@@ -38,7 +38,7 @@ IMAGE is a JPEG, PNG, TIFF, WebP, AVIF, GIF or SVG file. If OUT is a folder, the
   --wrap           Take the borders at each edge from the opposite one, for a texture that repeats.
   --tile-size N    The cache's tileSize, up to ${MAX_TILE_SIZE}. ${DEFAULT_LAYOUT.tileSize} by default.
   --border N       The cache's border, up to ${MAX_BORDER}. ${DEFAULT_LAYOUT.border} by default.
-  --quality N      From 1 to 100, for jpeg, webp and --etc1s. 85 by default. For webp, 100 is lossless.
+  --quality N      From 1 to 100, and 85 by default. For webp, 100 is lossless. For ktx2, 50 is much faster.
   --etc1s          For ktx2: ETC1S in place of UASTC, for much smaller files of lower quality.
   --force          Replace OUT.dzi and OUT_files, once the new pyramid is whole.
   --quiet          Show no progress.
@@ -75,8 +75,7 @@ function readFormat(text: string | undefined): FileFormat | undefined {
 
 function requireAgreement({ format, quality, isEtc1s, tileSize, border }: CutOptions): void {
   if (isEtc1s && format !== "ktx2") throw new UsageError("--etc1s needs --format ktx2");
-  if (quality !== undefined && (format === "png" || (format === "ktx2" && !isEtc1s)))
-    throw new UsageError(`--quality has no effect on ${format}: it is for jpeg, webp and --etc1s`);
+  if (quality !== undefined && format === "png") throw new UsageError("--quality has no effect on png, which is exact");
   const side = tileSize + 2 * border;
   if (format === "ktx2" && side % KTX2_BLOCK_SIDE !== 0)
     throw new UsageError(`--tile-size plus twice --border is ${side}, but for ktx2 it must be a multiple of 4`);
