@@ -30,7 +30,7 @@ class Run {
   checkpoints = [];
 
   constructor(module, { seed, engine, byteOrder, addressBits, pageSize }) {
-    const [reservedPages, poolPages] = [4, 14];
+    const [reservedPages, poolPages] = [4, 10];
     this.random = seededRandom(seed);
     this.pageSize = pageSize;
     this.model = new Model({ pageSize, reservedPages, poolPages, byteOrder, devices: DEVICES });
@@ -213,10 +213,10 @@ class Run {
   /** Gives whether it rolled back. */
   travel() {
     const { checkpoints, ram, model } = this;
-    const [choice, index] = [this.random(3), this.random(checkpoints.length || 1)];
-    if (checkpoints.length === 0 || (choice === 0 && checkpoints.length < 5)) {
+    const [choice, index] = [this.random(5), this.random(checkpoints.length || 1)];
+    if (checkpoints.length === 0 || (choice < 2 && checkpoints.length < 5)) {
       checkpoints.push({ handle: ram.checkpoint(), state: structuredClone(model.state), saved: this.save(ram) });
-    } else if (choice === 1 && this.random(2)) {
+    } else if (choice === 2) {
       checkpoints.splice(index, 1)[0].handle.release();
     } else {
       const { handle, state, saved } = checkpoints[index];

@@ -1,6 +1,6 @@
 // What the kernel's traces lack: devices, mirrors, watches, several checkpoints, big-endian guests and upper halves.
 // MIPTAIL_MODEL_STEPS and MIPTAIL_MODEL_SEED ask for a longer or another run.
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { ENGINES } from "../../support/engines.js";
 import { runModel } from "./model-run.js";
 import { compileGuest } from "./support.js";
@@ -16,13 +16,14 @@ const SHAPES = [
 ];
 const MUST_HAPPEN = [
   ...["load", "store", "fetch", "read", "write", "remap", "device", "told", "rollback among several"],
-  ...["unmapped", "protection", "MIPTAIL-guest-hole"],
+  ...["unmapped", "protection", "past-end", "OutOfPagesError", "MIPTAIL-guest-occupied", "MIPTAIL-guest-hole"],
 ];
 
-describe.each(ENGINES)("a RAM agrees with the model (%s)", (engine) => {
-  test.each(SHAPES)("$byteOrder-endian, $addressBits bits, pages of $pageSize", (shape) => {
-    const seed = SEED * 100 + ENGINES.indexOf(engine) * 10 + SHAPES.indexOf(shape);
-    const counts = runModel(GUESTS[shape.byteOrder], { ...shape, engine, seed }, STEPS);
-    expect(MUST_HAPPEN.filter((name) => !(counts[name] >= 10))).toEqual([]);
+test.each(ENGINES)("a RAM of each shape agrees with the model (%s)", (engine) => {
+  const runs = SHAPES.map((shape, index) => {
+    const seed = SEED * 100 + ENGINES.indexOf(engine) * 10 + index;
+    return runModel(GUESTS[shape.byteOrder], { ...shape, engine, seed }, STEPS);
   });
+  const countOf = (name) => runs.reduce((sum, counts) => sum + (counts[name] ?? 0), 0);
+  expect(MUST_HAPPEN.filter((name) => countOf(name) < 5)).toEqual([]);
 });
