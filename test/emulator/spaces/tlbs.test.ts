@@ -91,6 +91,16 @@ for (const kind of ["private", "shared"]) {
       }
     });
 
+    test("loses its frame in a rollback that changes no region", () => {
+      const { ram, space, load, warm } = warmMachine();
+      space.map(BASE, PAGE, RWX, { shared: kind === "shared" });
+      const checkpoint = ram.checkpoint();
+      warm(2);
+      ram.rollback(checkpoint);
+      spaceWith(ram, 1).setUint32(BASE, 9);
+      expect(load()).toBe(0);
+    });
+
     test("is gone with its space", () => {
       const { space, load } = warmMachine();
       space.destroy();
