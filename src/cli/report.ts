@@ -5,7 +5,7 @@ import type { Cut } from "./cut.js";
 import type { CutOptions } from "./options.js";
 
 const TRANSCODER_NOTE =
-  "KTX2 needs a transcoder. Serve basis_transcoder.js and basis_transcoder.wasm as basis/: the package three has\n" +
+  "KTX2 needs a transcoder. Serve basis_transcoder.js and basis_transcoder.wasm in /basis/: the package three has\n" +
   "them in examples/jsm/libs/basis.";
 
 /** From the present folder, or from its `public`, which bundlers serve as the root. */
@@ -30,7 +30,7 @@ function codeOf({ tileSize, border, isWrapped, isData }: CutOptions, { descripto
   // About as many texels as 900 slots of the default size, which every GPU can hold.
   const slotCount = `slotCount: ${Math.floor(4096 / (tileSize + 2 * border)) ** 2}`;
   const open = (owner: string, ...more: (string | false)[]): string => {
-    const reading = optionsOf(isKtx2 && 'transcoder: "basis/"', float && `tileFormat: ${float}`, ...more);
+    const reading = optionsOf(isKtx2 && 'transcoder: "/basis/"', float && `tileFormat: ${float}`, ...more);
     return `const source = await deepZoomSource("${urlOf(descriptorPath)}", ${owner}${reading});`;
   };
   const wrap = optionsOf(isWrapped && 'wrap: "repeat"');
