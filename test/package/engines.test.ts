@@ -19,15 +19,17 @@ const ENGINES = [
 const VITE = BUNDLER_PACKAGES.find((name) => name.startsWith("vite@"));
 const pinned = (name) => `${name}@${JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).version}`;
 
-/** Answers once tiles have come that only feedback can have asked for. */
+/** Answers once a third tile has come: the two textures load one each without feedback. */
 const watcherOf = (name) => `
-  Object.assign(globalThis, { innerWidth: 64, innerHeight: 48 });
-  document.head.innerHTML = "<style>canvas { width: 64px; height: 48px }</style>";
+  Object.assign(globalThis, { innerWidth: 128, innerHeight: 96 });
+  const answer = console.log;
+  console.log = () => {}; // Babylon.js logs its version.
+  document.head.innerHTML = "<style>canvas { width: 128px; height: 96px }</style>";
   import("./${name}/main.ts").then(async ({ vt }) => {
     await vt.ready;
     do await new Promise(requestAnimationFrame);
-    while (vt.getStats().uploads < 4);
-    console.log(JSON.stringify({ isStreaming: true }));
+    while (vt.getStats().uploads < 3);
+    answer(JSON.stringify({ isStreaming: true }));
   });`;
 
 describe.each(ENGINES)("miptail/$name", ({ name, packages }) => {
@@ -85,7 +87,7 @@ describe.each(ENGINES)("miptail/$name", ({ name, packages }) => {
         new VirtualTexturing(new WebGLRenderer());`;
       writeFiles(project, { "plain.mjs": text });
       const site = await BUNDLERS.Vite(project, "plain.mjs");
-      const hasNodes = (path) => site[path].includes("setupDiffuseColor");
+      const hasNodes = (path) => site[path].includes("updateBeforeType");
       const [loaded, deferred] = [true, false].map((isLoaded) =>
         Object.keys(site).filter((path) => path.endsWith(".js") && site["/index.html"].includes(path) === isLoaded),
       );
