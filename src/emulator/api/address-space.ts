@@ -1,4 +1,4 @@
-import { load, read, store, translate, write } from "../space/access.js";
+import { loadOrStore, read, translate, write } from "../space/access.js";
 import { type Bounds, readRange, toGuestAddress } from "../space/addresses.js";
 import { findGap } from "../space/find-gap.js";
 import { destroy, discard, fork, map, protect, remap, unmap } from "../space/mapping.js";
@@ -141,7 +141,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 1);
     if (offset !== Lookup.Miss) return tlb.view.getUint8(offset);
-    return (load(this.#space, address, 1, Access.Read) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 1, Access.Read) as number) >>> 0;
   }
 
   /** Loads 16 bits, unsigned. */
@@ -149,7 +149,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 2);
     if (offset !== Lookup.Miss) return tlb.view.getUint16(offset, tlb.isLittleEndian);
-    return (load(this.#space, address, 2, Access.Read) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 2, Access.Read) as number) >>> 0;
   }
 
   /** Loads 32 bits, unsigned. */
@@ -157,7 +157,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 4);
     if (offset !== Lookup.Miss) return tlb.view.getUint32(offset, tlb.isLittleEndian);
-    return (load(this.#space, address, 4, Access.Read) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 4, Access.Read) as number) >>> 0;
   }
 
   /** Loads 64 bits, unsigned. */
@@ -165,7 +165,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 8);
     if (offset !== Lookup.Miss) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 8, Access.Read) as bigint;
+    return loadOrStore(this.#space, address, 8, Access.Read) as bigint;
   }
 
   /** Loads a float of 32 bits. */
@@ -173,7 +173,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 4);
     if (offset !== Lookup.Miss) return tlb.view.getFloat32(offset, tlb.isLittleEndian);
-    return +floatOfBits(load(this.#space, address, 4, Access.Read), 4);
+    return +floatOfBits(loadOrStore(this.#space, address, 4, Access.Read), 4);
   }
 
   /** Loads a float of 64 bits. */
@@ -181,7 +181,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Read, 8);
     if (offset !== Lookup.Miss) return tlb.view.getFloat64(offset, tlb.isLittleEndian);
-    return +floatOfBits(load(this.#space, address, 8, Access.Read), 8);
+    return +floatOfBits(loadOrStore(this.#space, address, 8, Access.Read), 8);
   }
 
   /** Loads 8 bits, signed. */
@@ -209,7 +209,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 1);
     if (offset !== Lookup.Miss) tlb.view.setUint8(offset, value);
-    else store(this.#space, address, 1, value);
+    else loadOrStore(this.#space, address, 1, Access.Write, value);
   }
 
   /** Stores the low 16 bits of the value. */
@@ -217,7 +217,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 2);
     if (offset !== Lookup.Miss) tlb.view.setUint16(offset, value, tlb.isLittleEndian);
-    else store(this.#space, address, 2, value);
+    else loadOrStore(this.#space, address, 2, Access.Write, value);
   }
 
   /** Stores the low 32 bits of the value. */
@@ -225,7 +225,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 4);
     if (offset !== Lookup.Miss) tlb.view.setUint32(offset, value, tlb.isLittleEndian);
-    else store(this.#space, address, 4, value);
+    else loadOrStore(this.#space, address, 4, Access.Write, value);
   }
 
   /** Stores the low 64 bits of the value. */
@@ -233,7 +233,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 8);
     if (offset !== Lookup.Miss) tlb.view.setBigUint64(offset, value, tlb.isLittleEndian);
-    else store(this.#space, address, 8, value);
+    else loadOrStore(this.#space, address, 8, Access.Write, value);
   }
 
   /** Stores a float of 32 bits. */
@@ -241,7 +241,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 4);
     if (offset !== Lookup.Miss) tlb.view.setFloat32(offset, value, tlb.isLittleEndian);
-    else store(this.#space, address, 4, bitsOfFloat(value, 4));
+    else loadOrStore(this.#space, address, 4, Access.Write, bitsOfFloat(value, 4));
   }
 
   /** Stores a float of 64 bits. */
@@ -249,7 +249,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Write, 8);
     if (offset !== Lookup.Miss) tlb.view.setFloat64(offset, value, tlb.isLittleEndian);
-    else store(this.#space, address, 8, bitsOfFloat(value, 8));
+    else loadOrStore(this.#space, address, 8, Access.Write, bitsOfFloat(value, 8));
   }
 
   /** The same as `setUint8`. */
@@ -277,7 +277,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 1);
     if (offset !== Lookup.Miss) return tlb.view.getUint8(offset);
-    return (load(this.#space, address, 1, Access.Execute) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 1, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 16 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
@@ -285,7 +285,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 2);
     if (offset !== Lookup.Miss) return tlb.view.getUint16(offset, tlb.isLittleEndian);
-    return (load(this.#space, address, 2, Access.Execute) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 2, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 32 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
@@ -293,7 +293,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 4);
     if (offset !== Lookup.Miss) return tlb.view.getUint32(offset, tlb.isLittleEndian);
-    return (load(this.#space, address, 4, Access.Execute) as number) >>> 0;
+    return (loadOrStore(this.#space, address, 4, Access.Execute) as number) >>> 0;
   }
 
   /** Fetches 64 bits of an instruction: a load that needs `EXECUTE` instead of `READ`. */
@@ -301,7 +301,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
     const tlb = this.#tlb;
     const offset = tlb.find(address, Lane.Execute, 8);
     if (offset !== Lookup.Miss) return tlb.view.getBigUint64(offset, tlb.isLittleEndian);
-    return load(this.#space, address, 8, Access.Execute) as bigint;
+    return loadOrStore(this.#space, address, 8, Access.Execute) as bigint;
   }
 
   #range(address: unknown, size: unknown, paths?: [address: string, size: string]): Bounds {

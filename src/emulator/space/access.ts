@@ -6,7 +6,7 @@ import { TlbPage } from "../tlb/tlb.js";
 import { Access } from "../types.js";
 import { readAddress } from "./addresses.js";
 import { refill } from "./refill.js";
-import { type Region, rightsOf } from "./region.js";
+import { rightsOf } from "./region.js";
 import { regionAt } from "./region-tree.js";
 import { Extent, type Piece, resolve } from "./resolve.js";
 import type { Space } from "./space.js";
@@ -30,12 +30,6 @@ function locate(space: Space, address: number, size: number, access: Access): nu
   tlb.follow(space.ram.contents);
   const cached = tlb.find(address, access >> 1, size || 1);
   return cached !== Lookup.Miss ? cached : refill(space, tlb, address, size, access);
-}
-
-/** The region of an allowed access that goes whole to one device. Registers are polled often, and need no `resolve`. */
-function deviceRegion(space: Space, address: number, width: number, access: Access): Region | null {
-  const region = regionAt(space.regions, address);
-  return region?.io && address + width <= region.end && rightsOf(region) & access ? region : null;
 }
 
 /** Holds a value that lies in two pages. No handler runs while it does. */
@@ -62,46 +56,39 @@ function resolveOrThrow(space: Space, address: number, size: number, access: Acc
   return pieces;
 }
 
-export function load(space: Space, given: unknown, width: number, access: Access): Value {
+/**
+ * Gives the value that was loaded or stored. One function does both, so that it is past the 460 bytes of bytecode that
+ * V8 inlines. Inlined, it would use up the caller's budget, and the next accessor there would get its address boxed.
+ */
+export function loadOrStore(space: Space, given: unknown, width: number, access: Access, stored?: Value): Value {
   const { isLittleEndian } = space.settings;
+  const isStore = access === Access.Write;
   const address = readAddress(given, "address");
-  const ready = locate(space, address, width, access);
-  if (ready >= 0) return getValue(space.tlb.view, ready, width, isLittleEndian);
-  const device = deviceRegion(space, address, width, access);
-  if (device?.io) return readDevice(space, device.io, device.offset + (address - device.start), width);
-  if (cross(space, address, width, access)) return decode(crossing, width, isLittleEndian);
-  const pieces = resolveOrThrow(space, address, width, access, given);
-  if (pieces.length > 1) {
-    const bytes = new Uint8Array(width);
-    readPieces(space, pieces, bytes);
-    return decode(bytes, width, isLittleEndian);
+  const value = isStore ? wrapValue(stored as Value, width) : 0;
+  let offset = locate(space, address, width, access);
+  let region = offset < 0 ? regionAt(space.regions, address) : null;
+  if (region?.io && address + width <= region.end && rightsOf(region) & access) {
+    // A device's registers are polled often, and need no `resolve`.
+    offset = region.offset + (address - region.start);
+  } else if (offset < 0) {
+    if (isStore) encode(crossing, width, value, isLittleEndian);
+    if (cross(space, address, width, access)) return decode(crossing, width, isLittleEndian);
+    const pieces = resolveOrThrow(space, address, width, access, given);
+    if (pieces.length > 1) {
+      const bytes = new Uint8Array(width);
+      if (isStore) writePieces(space, pieces, encode(bytes, width, value, isLittleEndian));
+      else readPieces(space, pieces, bytes);
+      return decode(bytes, width, isLittleEndian);
+    }
+    ({ region, offset } = pieces[0]);
   }
-  const { region, offset } = pieces[0];
-  if (region.io) return readDevice(space, region.io, offset, width);
-  return getValue(space.ram.contents.view, offset, width, isLittleEndian);
-}
 
-export function store(space: Space, given: unknown, width: number, givenValue: Value): void {
-  const { isLittleEndian } = space.settings;
-  const address = readAddress(given, "address");
-  const value = wrapValue(givenValue, width);
-  const ready = locate(space, address, width, Access.Write);
-  if (ready >= 0) {
-    setValue(space.tlb.view, ready, width, value, isLittleEndian);
-    return;
-  }
-  const device = deviceRegion(space, address, width, Access.Write);
-  if (device?.io) {
-    writeDevice(space, device.io, device.offset + (address - device.start), width, value);
-    return;
-  }
-  encode(crossing, width, value, isLittleEndian);
-  if (cross(space, address, width, Access.Write)) return;
-  const pieces = resolveOrThrow(space, address, width, Access.Write, given);
-  const { region, offset } = pieces[0];
-  if (pieces.length > 1) writePieces(space, pieces, encode(new Uint8Array(width), width, value, isLittleEndian));
-  else if (region.io) writeDevice(space, region.io, offset, width, value);
-  else setValue(space.ram.contents.view, offset, width, value, isLittleEndian);
+  const io = region?.io;
+  const { view } = space.ram.contents;
+  if (!isStore) return io ? readDevice(space, io, offset, width) : getValue(view, offset, width, isLittleEndian);
+  if (io) writeDevice(space, io, offset, width, value);
+  else setValue(view, offset, width, value, isLittleEndian);
+  return value;
 }
 
 /** Small arrays are not asked for their buffer: that would give them one, which is slow. A copy of them is cheaper. */
