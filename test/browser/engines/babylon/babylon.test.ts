@@ -58,6 +58,7 @@ describe.each(VERSIONS)("the $version Babylon.js", ({ version, alias }) => {
         noEngine: expect.stringMatching(/^MIPTAIL-argument-type: engine .* an Engine or a WebGPUEngine/),
         nullEngine: unsupported("engine is without WebGL2"),
         early: unsupported("engine is not initialised"),
+        gone: expect.stringMatching(/engine._(gl|device) is missing in Babylon.js \d+\.\d+/),
         previewSize: expect.stringContaining("options.previewSize is 0"),
         simple: unsupported('material is the PBRMetallicRoughnessMaterial "simple", but virtual maps need a PBR'),
         noMaterial: expect.stringMatching(/^MIPTAIL-argument-type: material .* a Babylon.js Material/),

@@ -109,6 +109,7 @@ export function makeMistakes(kind) {
       noEngine: () => new VirtualTexturing(scene),
       nullEngine: () => new VirtualTexturing(new NullEngine()),
       early: () => new VirtualTexturing(new WebGPUEngine(document.createElement("canvas"))),
+      gone: () => new VirtualTexturing(Object.create(engine, { _gl: { value: null }, _device: { value: null } })),
       previewSize: () => new VirtualTexturing(engine, { previewSize: 0 }),
       simple: () => vt.attach(new PBRMetallicRoughnessMaterial("simple", scene), { albedoTexture: map }),
       noMaterial: () => vt.attach(scene, { albedoTexture: map }),

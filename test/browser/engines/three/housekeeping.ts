@@ -131,6 +131,7 @@ export function makeMistakes(kind) {
     const second = new VirtualTexturing(renderer, OPTIONS);
     await vt.ready;
     const mistakes = {
+      gone: () => new VirtualTexturing({ isWebGPURenderer: true, hasInitialized: () => true }),
       phong: () => vt.attach(new THREE.MeshPhongMaterial({ name: "wood" }), { map }),
       shader: () => vt.attach(new THREE.ShaderMaterial(), { map }),
       basicNormals: () => vt.attach(new THREE.MeshBasicMaterial(), { normalMap: map }),

@@ -55,6 +55,7 @@ describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => 
       const { errors, changed } = await run("makeMistakes", kind);
       const isGlsl = kind === "webgl";
       expect(errors).toEqual({
+        gone: expect.stringMatching(/renderer.backend is missing in three.js r\d+/),
         phong: unsupported('material is the MeshPhongMaterial "wood", but virtual maps need a MeshBasicMaterial'),
         shader: unsupported("material is a ShaderMaterial"),
         basicNormals: unsupported("maps.normalMap is given, but a MeshBasicMaterial has only map and aoMap"),
