@@ -7,8 +7,9 @@ import { expect, test } from "vitest";
 /** A layer may import itself and those after it. */
 const LAYERS = [
   "cli/",
+  "integrations/babylon/",
   "integrations/three/",
-  "integrations/shared/",
+  "integrations/common/",
   "gpu/",
   "streaming/",
   "emulator/index.ts",
@@ -36,6 +37,8 @@ const PEERS = { "integrations/three/": ["three"], "integrations/three/tsl/": ["t
 
 function isPeer(file, path, text) {
   if (file.startsWith("src/cli/")) return /^(node:.*|sharp|ktx2-encoder)$/.test(path);
+  // Babylon.js is imported module by module, so that a program bundles only what it uses.
+  if (file.startsWith("src/integrations/babylon/")) return path.startsWith("@babylonjs/core/");
   const hasOnlyTypes = !new RegExp(`^import (?!type )[^;]*"${path}";`, "m").test(text);
   const mayImport = ([folder, packages]) =>
     file.startsWith(`src/${folder}`) &&
@@ -105,7 +108,7 @@ test.each([
   ["integrations/three/a.ts", 'import type { Node } from "three/webgpu";', 0],
   ["integrations/three/a.ts", 'import { Node } from "three/webgpu";', 1],
   ["integrations/three/tsl/a.ts", 'import { Node } from "three/webgpu";', 0],
-  ["integrations/shared/a.ts", 'import type { Mesh } from "three";', 1],
+  ["integrations/common/a.ts", 'import type { Mesh } from "three";', 1],
 ])("in %s, %s has %i wrong imports", (file, text, count) => {
   expect(wrongImports(`src/${file}`, text)).toHaveLength(count);
 });

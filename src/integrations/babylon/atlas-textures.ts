@@ -6,7 +6,7 @@ import type { WebGPUEngine } from "@babylonjs/core/Engines/webgpuEngine.js";
 import type { InternalTexture } from "@babylonjs/core/Materials/Textures/internalTexture.js";
 import { ThinTexture } from "@babylonjs/core/Materials/Textures/thinTexture.js";
 import type { VirtualTexture } from "../../streaming/index.js";
-import type { Streamer } from "../shared/streamer.js";
+import type { Streamer } from "../common/streamer.js";
 import { createView, glOf } from "./internals.js";
 
 /**

@@ -5,8 +5,8 @@ import type { InternalTexture } from "@babylonjs/core/Materials/Textures/interna
 import type { RenderTargetTexture } from "@babylonjs/core/Materials/Textures/renderTargetTexture.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { WebGL2Atlas } from "../../gpu/webgl2/index.js";
-import type { Streamer } from "../shared/streamer.js";
-import { failUnsupported } from "../shared/support.js";
+import type { Streamer } from "../common/streamer.js";
+import { failUnsupported } from "../common/support.js";
 import { FeedbackView, type ViewHost } from "./feedback-view.js";
 import { gpuTextureOf } from "./internals.js";
 

@@ -2,7 +2,7 @@
 import { AbstractEngine } from "@babylonjs/core/Engines/abstractEngine.js";
 import type { InternalTexture } from "@babylonjs/core/Materials/Textures/internalTexture.js";
 import type { Mesh } from "@babylonjs/core/Meshes/mesh.js";
-import { requireInternal } from "../shared/support.js";
+import { requireInternal } from "../common/support.js";
 
 function required<Value>(owner: object, name: string, path: string): Value {
   const value = (owner as Record<string, Value | undefined>)[name];

@@ -4,7 +4,7 @@ import type { Material } from "@babylonjs/core/Materials/material.js";
 import type { PBRMaterial } from "@babylonjs/core/Materials/PBR/pbrMaterial.js";
 import { ShaderLanguage } from "@babylonjs/core/Materials/shaderLanguage.js";
 import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
-import { failUnsupported } from "../shared/support.js";
+import { failUnsupported } from "../common/support.js";
 import type { MaterialMaps } from "./types.js";
 
 export type Slot = keyof MaterialMaps;

@@ -5,7 +5,7 @@ import { Texture } from "@babylonjs/core/Materials/Textures/texture.js";
 import type { Scene } from "@babylonjs/core/scene.js";
 import { readFormat } from "../../streaming/formats.js";
 import type { TileSource, WrapMode } from "../../streaming/index.js";
-import type { GivenMap } from "../shared/options.js";
+import type { GivenMap } from "../common/options.js";
 
 const ADDRESS_MODES: Readonly<Record<WrapMode, number>> = {
   clamp: Constants.TEXTURE_CLAMP_ADDRESSMODE,

@@ -2,7 +2,7 @@
 import type { Material } from "@babylonjs/core/Materials/material.js";
 import type { Observer } from "@babylonjs/core/Misc/observable.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import type { GivenMap } from "../shared/options.js";
+import type { GivenMap } from "../common/options.js";
 import { findSlots } from "./material-rules.js";
 import { Placeholder } from "./placeholder.js";
 import { type MaterialContext, TexturedMaterial } from "./textured-material.js";

@@ -2,7 +2,7 @@
 //
 // Babylon.js asks for the code later than for the defines, and shares a compiled shader among all materials with the
 // same defines. So the code is the same for every material, and the defines alone choose what it does.
-import { glslForMaps, SOLID_ALPHA, wgslForMaps } from "../shared/map-shaders.js";
+import { glslForMaps, SOLID_ALPHA, wgslForMaps } from "../common/map-shaders.js";
 import { SAMPLER_OF_SLOT } from "./material-rules.js";
 
 export type Defines = Record<string, number | boolean>;

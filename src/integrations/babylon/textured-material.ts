@@ -2,10 +2,10 @@
 import type { Material } from "@babylonjs/core/Materials/material.js";
 import type { BaseTexture } from "@babylonjs/core/Materials/Textures/baseTexture.js";
 import type { Scene } from "@babylonjs/core/scene.js";
-import { channelsOf } from "../shared/map-shaders.js";
-import type { GivenMap } from "../shared/options.js";
-import { failUnsupported } from "../shared/support.js";
-import type { MapRequest, MapSet, StoredMap, TextureStore } from "../shared/texture-store.js";
+import { channelsOf } from "../common/map-shaders.js";
+import type { GivenMap } from "../common/options.js";
+import { failUnsupported } from "../common/support.js";
+import type { MapRequest, MapSet, StoredMap, TextureStore } from "../common/texture-store.js";
 import type { AtlasTextures } from "./atlas-textures.js";
 import {
   describe,

@@ -1,5 +1,5 @@
 import type { TileSource } from "../../streaming/index.js";
-import type { VirtualTexturingOptions as CommonOptions, MapDescription } from "../shared/types.js";
+import type { VirtualTexturingOptions as CommonOptions, MapDescription } from "../common/types.js";
 
 /** The options of a `VirtualTexturing` for Babylon.js. */
 export interface VirtualTexturingOptions extends CommonOptions {

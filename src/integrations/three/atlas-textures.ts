@@ -1,7 +1,7 @@
 // The atlas's textures, as three.js textures.
 import { ExternalTexture, LinearFilter, NearestFilter, RedIntegerFormat, UnsignedIntType } from "three";
 import type { VirtualTexture } from "../../streaming/index.js";
-import type { Streamer } from "../shared/streamer.js";
+import type { Streamer } from "../common/streamer.js";
 import { allowIntegers } from "./internals.js";
 
 export class AtlasTextures {

@@ -15,7 +15,7 @@ import {
 } from "three";
 import type { WebGPURenderer } from "three/webgpu";
 import { WebGL2Atlas } from "../../gpu/webgl2/index.js";
-import type { Streamer } from "../shared/streamer.js";
+import type { Streamer } from "../common/streamer.js";
 import { gpuTextureOf, setBundling } from "./internals.js";
 import type { SceneMaterials } from "./scene-materials.js";
 

@@ -1,8 +1,8 @@
 // Everything that we take from three.js without a public API for it.
 import { type Material, type Object3D, REVISION, type Texture } from "three";
 import type { WebGPURenderer } from "three/webgpu";
-import type { Gpu } from "../shared/streamer.js";
-import { requireInternal } from "../shared/support.js";
+import type { Gpu } from "../common/streamer.js";
+import { requireInternal } from "../common/support.js";
 
 interface Backend {
   readonly isWebGPUBackend?: boolean;

@@ -1,6 +1,6 @@
 // Which materials can have which virtual maps.
 import type { Material, ShaderMaterial } from "three";
-import { failUnsupported } from "../shared/support.js";
+import { failUnsupported } from "../common/support.js";
 import { SLOTS, type Slot, tileSourceOf } from "./placeholders.js";
 import type { AnyMaterial } from "./stand-ins.js";
 

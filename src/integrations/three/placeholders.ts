@@ -12,8 +12,8 @@ import {
   type Wrapping,
 } from "three";
 import type { TileSource, WrapMode } from "../../streaming/index.js";
-import type { GivenMap } from "../shared/options.js";
-import type { MapRequest } from "../shared/texture-store.js";
+import type { GivenMap } from "../common/options.js";
+import type { MapRequest } from "../common/texture-store.js";
 
 export const SLOTS = ["map", "normalMap", "roughnessMap", "metalnessMap", "aoMap", "emissiveMap"] as const;
 export type Slot = (typeof SLOTS)[number];

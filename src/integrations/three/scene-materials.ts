@@ -1,7 +1,7 @@
 // Every material that a `VirtualTexturing` has been given or has met in a scene.
 import type { Material, Mesh } from "three";
-import type { GivenMap } from "../shared/options.js";
-import { failUnsupported } from "../shared/support.js";
+import type { GivenMap } from "../common/options.js";
+import { failUnsupported } from "../common/support.js";
 import { describe, requireNoStrayPlaceholder } from "./material-rules.js";
 import { SLOTS, type SlottedMaterial, tileSourceOf } from "./placeholders.js";
 import type { StandIn } from "./shading.js";

@@ -1,6 +1,6 @@
 // What differs between the two renderers: `WebGLRenderer` takes GLSL, and `WebGPURenderer` nodes.
 import type { Material, Mesh } from "three";
-import type { MapSet } from "../shared/texture-store.js";
+import type { MapSet } from "../common/texture-store.js";
 import type { PlacedMap, SlottedMaterial } from "./placeholders.js";
 
 /** The virtual maps that a material has now. */

@@ -9,7 +9,7 @@ import {
   NormalBlending,
   ZeroFactor,
 } from "three";
-import { SOLID_ALPHA } from "../shared/map-shaders.js";
+import { SOLID_ALPHA } from "../common/map-shaders.js";
 import { copyMembers } from "./internals.js";
 import type { StandIn } from "./shading.js";
 

@@ -1,7 +1,7 @@
 // A material that has virtual maps. Its slots are the truth: whatever the user does to them, `refresh` follows.
 import type { Material, Mesh, Texture } from "three";
-import type { GivenMap } from "../shared/options.js";
-import type { TextureStore } from "../shared/texture-store.js";
+import type { GivenMap } from "../common/options.js";
+import type { TextureStore } from "../common/texture-store.js";
 import { requireNoStrayPlaceholder, requireSlots } from "./material-rules.js";
 import {
   createPlaceholder,

@@ -1,6 +1,6 @@
 import type { Node } from "three/webgpu";
 import type { TileSource } from "../../streaming/index.js";
-import type { MapDescription } from "../shared/types.js";
+import type { MapDescription } from "../common/types.js";
 
 /** The sources of a material's maps, by three.js's names. A basic material has only `map` and `aoMap`. */
 export interface MaterialMaps {

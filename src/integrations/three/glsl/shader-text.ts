@@ -1,8 +1,8 @@
 // Rewrites the shaders of three.js's materials, after the user's own `onBeforeCompile`.
 // A named import of `ShaderChunk` would fail on pages that map "three" to the WebGPU build, which lacks it.
 import * as THREE from "three";
-import { channelsOf, glslForMaps } from "../../shared/map-shaders.js";
-import type { StoredMap } from "../../shared/texture-store.js";
+import { channelsOf, glslForMaps } from "../../common/map-shaders.js";
+import type { StoredMap } from "../../common/texture-store.js";
 import type { PlacedMap } from "../placeholders.js";
 import { mapsPackedWith, type VirtualMaps } from "../shading.js";
 

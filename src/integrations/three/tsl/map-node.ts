@@ -3,8 +3,8 @@ import { code, float, screenCoordinate, uint, vec2 } from "three/tsl";
 import { Node, type NodeBuilder, type Texture, TextureNode } from "three/webgpu";
 import { GLSL_VERTEX } from "../../../gpu/webgl2/index.js";
 import { WGSL } from "../../../gpu/webgpu/index.js";
-import { type Channels, glslForMaps, wgslForMaps } from "../../shared/map-shaders.js";
-import { failUnsupported } from "../../shared/support.js";
+import { type Channels, glslForMaps, wgslForMaps } from "../../common/map-shaders.js";
+import { failUnsupported } from "../../common/support.js";
 
 export type Language = "glsl" | "wgsl";
 
@@ -55,6 +55,16 @@ export interface MapBinding {
   readonly flipY: boolean;
 }
 
+/** A sample notes its tile as a side effect, and three.js leaves out one that nothing reads. So this takes them. */
+const REPORT_AFTER: Readonly<Record<Language, string>> = {
+  glsl: `highp vec4 miptailReportAfter(highp vec4 samples, highp vec2 pixel, bool isSolid) {
+  return miptailReport(pixel, isSolid);
+}`,
+  wgsl: `fn miptailReportAfter(samples: vec4f, pixel: vec2f, isSolid: bool) -> vec4f {
+  return miptailReport(pixel, isSolid);
+}`,
+};
+
 /** Our shader functions, in the language of the renderer's backend. */
 export class Library {
   readonly #isWgsl: boolean;
@@ -66,7 +76,7 @@ export class Library {
     this.#isWgsl = language === "wgsl";
     const textOf = this.#isWgsl ? wgslForMaps : glslForMaps;
     this.#forPicture = code(textOf(), [], language);
-    this.#forFeedback = code(textOf(feedbackScale), [], language);
+    this.#forFeedback = code(textOf(feedbackScale) + REPORT_AFTER[language], [], language);
     this.#forVertices = code(this.#isWgsl ? WGSL : GLSL_VERTEX, [], language);
   }
 
@@ -91,9 +101,10 @@ export class Library {
     ]).toVar();
   }
 
-  /** The colour of the feedback pass. It knows the samples that were taken before it. */
-  report(isSolid: Node): Node<"vec4"> {
-    return new CallNode(this.#codeFor, "miptailReport", [
+  /** The colour of the feedback pass. It knows the samples that `samples` is computed from. */
+  report(samples: Node, isSolid: Node): Node<"vec4"> {
+    return new CallNode(this.#codeFor, "miptailReportAfter", [
+      [samples, "vec4"],
       [screenCoordinate, "vec2"],
       [isSolid, "bool"],
     ]);

@@ -2,8 +2,8 @@
 // so materials with maps of the same shape share them, and three.js builds one shader for all.
 import { Fn, If, normalMap, uniform, uv, vec3, vec4 } from "three/tsl";
 import { Color, Matrix3, type MeshStandardMaterial, type Node, type Texture, Vector2 } from "three/webgpu";
-import { channelsOf } from "../../shared/map-shaders.js";
-import type { StoredMap } from "../../shared/texture-store.js";
+import { channelsOf } from "../../common/map-shaders.js";
+import type { StoredMap } from "../../common/texture-store.js";
 import type { AtlasTextures } from "../atlas-textures.js";
 import { ownNodes } from "../material-rules.js";
 import type { PlacedMap, Slot } from "../placeholders.js";

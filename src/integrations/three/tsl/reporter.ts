@@ -52,11 +52,10 @@ export class NodeReporters {
     const output =
       outputs.get(key) ??
       Fn(() => {
-        // An assignment is always generated, where a variable that nothing reads may be left out.
-        const unused = vec4(0).toVar();
-        for (const node of evaluated) unused.assign(node as Node<"vec4">);
-        const { a: alpha } = color ? vec4(color as Node<"vec4">).toVar() : diffuseColor;
-        return this.#library.report(isOpaque ? bool(true) : alpha.greaterThanEqual(this.#solidAlpha));
+        const own = color ? vec4(color as Node<"vec4">).toVar() : diffuseColor;
+        const samples = vec4(own).toVar();
+        for (const node of evaluated) samples.addAssign(vec4(node as Node<"vec4">));
+        return this.#library.report(samples, isOpaque ? bool(true) : own.a.greaterThanEqual(this.#solidAlpha));
       })();
     this.#outputs.set(owner, outputs.set(key, output));
     return output;

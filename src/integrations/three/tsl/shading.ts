@@ -1,8 +1,8 @@
 // Only this folder imports three.js's WebGPU build, and it is loaded on demand.
 import { uniform } from "three/tsl";
 import type { Material, MeshStandardMaterial, Node, NodeBuilder } from "three/webgpu";
-import type { GivenMap } from "../../shared/options.js";
-import type { Streamer } from "../../shared/streamer.js";
+import type { GivenMap } from "../../common/options.js";
+import type { Streamer } from "../../common/streamer.js";
 import type { AtlasTextures } from "../atlas-textures.js";
 import { NODE_OF_SLOT, ownNodes } from "../material-rules.js";
 import { MethodWrap } from "../method-wrap.js";

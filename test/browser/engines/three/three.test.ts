@@ -43,9 +43,7 @@ describe.each(VERSIONS)("the $version three.js", ({ version, alias, kinds }) => 
       // Two materials with one source; a second texture; detached; the last material disposed; and drawn again.
       expect(lives[1].residents).toEqual([1, 2, 1, 0, 1]);
       expect(lives[1].whileAlive.Texture).toBeGreaterThan(lives[1].left.Texture);
-      // The WebGL2 backend of `WebGPURenderer` deletes the framebuffer of no render target.
-      const kept = kind === "fallback" ? { Framebuffer: lives[0].left.Framebuffer + 1 } : {};
-      expect(lives[1].left).toEqual({ ...lives[0].left, ...kept });
+      expect(lives[1].left).toEqual(lives[0].left);
       expect(lives[1].programs).toBe(lives[0].programs);
       expect(changed).toEqual([]);
       expect(difference(before, after)).toBe(0);
