@@ -8,7 +8,7 @@ export function failUnsupported(path: string, found: string, need: string): neve
 
 /**
  * Passes on what was read from a private part of an engine, unless this version no longer has it there.
- * `engine` holds the version, as in "three.js r187".
+ * `engine` holds the version, as in "three.js r188".
  */
 export function requireInternal<Value>(value: Value | null | undefined, path: string, engine: string): Value {
   const need = "miptail relies on it: use a version of the engine that miptail's guide lists, or a newer miptail";

@@ -19,12 +19,12 @@ export interface MaterialMaps {
 }
 
 /** A TSL node that gives a virtual texture's texel, in a fragment shader. */
-export type VirtualTextureNode = Node<"vec4"> & {
+export type VirtualTextureNode = {
   /** A node for the same map at other coordinates. As with `texture().sample()`, repeat and offset do not apply. */
   sample(uv: Node<"vec2">): VirtualTextureNode;
   /** The stored channels at a level of your choice, in a vertex shader too. It asks for no tiles: it uses those of others. */
   level(lod: Node<"float"> | number): Node<"vec4">;
-};
+} & Node<"vec4">;
 
 /** What `createNodes` gives: a node for each map, and `dispose`, which frees their tiles. */
 export type VirtualTextureNodes<Name extends string> = Record<Name, VirtualTextureNode> & { dispose(): void };

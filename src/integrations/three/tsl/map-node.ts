@@ -5,6 +5,7 @@ import { GLSL_VERTEX } from "../../../gpu/webgl2/index.js";
 import { WGSL } from "../../../gpu/webgpu/index.js";
 import { type Channels, glslForMaps, wgslForMaps } from "../../common/map-shaders.js";
 import { failUnsupported } from "../../common/support.js";
+import type { VirtualTextureNode } from "../types.js";
 
 export type Language = "glsl" | "wgsl";
 
@@ -93,7 +94,7 @@ export class Library {
     ]).toVar();
   }
 
-  sampleLevel(map: MapBinding, uv: Node<"vec2">, lod: Node): Node {
+  sampleLevel(map: MapBinding, uv: Node<"vec2">, lod: Node): Node<"vec4"> {
     return new CallNode(this.#codeFor, "miptailSampleLayerLevel", [
       ...this.#layer(map),
       fromTop(uv, map),
@@ -112,7 +113,7 @@ export class Library {
 
   readonly #codeFor = ({ material, shaderStage }: Builder): Node => {
     if (shaderStage !== "fragment") return this.#forVertices;
-    return IS_REPORTER in material ? this.#forFeedback : this.#forPicture;
+    return material && IS_REPORTER in material ? this.#forFeedback : this.#forPicture;
   };
 
   #layer({ atlas, indirection, layer }: MapBinding): Parameter[] {
@@ -144,16 +145,21 @@ export class MapNode extends Node<"vec4"> {
     this.#onBuild = onBuild;
   }
 
-  sample(uv: Node<"vec2">): MapNode {
-    return new MapNode(this.#library, this.#map, vec2(uv), this.#onBuild);
-  }
-
-  level(lod: Node<"float"> | number): Node {
-    return this.#library.sampleLevel(this.#map, this.uvNode, typeof lod === "number" ? float(lod) : lod);
-  }
-
   override setup(builder: NodeBuilder): Node {
     this.#onBuild?.(builder);
     return this.#library.sample(this.#map, this.uvNode);
   }
+}
+
+/** A `MapNode` with the members that users get. */
+export function createUserNode(
+  library: Library,
+  map: MapBinding,
+  uv: Node<"vec2">,
+  onBuild: (builder: NodeBuilder) => void,
+): VirtualTextureNode {
+  return Object.assign(new MapNode(library, map, uv, onBuild), {
+    sample: (other: Node<"vec2">) => createUserNode(library, map, vec2(other), onBuild),
+    level: (lod: Node<"float"> | number) => library.sampleLevel(map, uv, typeof lod === "number" ? float(lod) : lod),
+  });
 }

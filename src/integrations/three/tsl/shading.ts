@@ -10,7 +10,7 @@ import { createPlaceholder, type PlacedMap, readPlaceholder, type SlottedMateria
 import { type Patch, type Shading, type StandIn, shapeOf, type VirtualMaps } from "../shading.js";
 import { type AnyMaterial, isNode, type Reporter } from "../stand-ins.js";
 import type { VirtualTextureNodes } from "../types.js";
-import { IS_REPORTER, type Language, Library, MapNode } from "./map-node.js";
+import { createUserNode, IS_REPORTER, type Language, Library } from "./map-node.js";
 import { bindingsOf, MaterialGraph, matrixOf, type Subject, transformedUv } from "./material-graph.js";
 import { NodeReporters } from "./reporter.js";
 
@@ -79,13 +79,13 @@ export class NodeShading implements Shading {
     const stored = this.#streamer.store.acquire(placed);
     const nodes = [...bindingsOf({ placed, stored }, this.#textures)].map(([name, binding], index) => {
       const uv = transformedUv(placed[index].uvSet, uniform(matrixOf(placeholders[index][1])));
-      return [name, new MapNode(this.#library, binding, uv, this.#noteBuild)];
+      return [name, createUserNode(this.#library, binding, uv, this.#noteBuild)];
     });
     return { ...Object.fromEntries(nodes), dispose: stored.release };
   }
 
   readonly #noteBuild = ({ material }: NodeBuilder): void => {
-    if (IS_REPORTER in material) return;
+    if (!material || IS_REPORTER in material) return;
     for (const value of Object.values(material))
       if (isNode(value) && !ownNodes.has(value)) this.#samplingNodes.add(value);
     this.#buildCount++;
