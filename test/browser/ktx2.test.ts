@@ -12,7 +12,8 @@ const FORMATS = [
   ["astc-4x4-unorm", 6],
   // Its four colours for a block are 40 apart where the waves of level 1 are steepest.
   ["bc3-rgba-unorm", 22],
-  ["etc2-rgba8unorm", 14],
+  // Half a block shares one hue. That still errs less than a shift by one texel, which is 20.
+  ["etc2-rgba8unorm", 19],
   ["rgba8unorm", 6],
 ];
 

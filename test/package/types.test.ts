@@ -37,8 +37,9 @@ test("the manual's samples type-check against the installed declarations", () =>
 const HOST_TYPES = {
   streaming: { lib: ["ES2022"], types: ["node"] },
   webgpu: { lib: ["ES2022", "DOM"], types: ["@webgpu/types"] },
-  // The declarations of three.js do not pass the check themselves.
+  // The engines' own declarations do not pass the check.
   three: { lib: ["ES2022", "DOM"], types: [], module: "nodenext", skipLibCheck: true },
+  babylon: { lib: ["ES2022", "DOM"], types: [], module: "nodenext", skipLibCheck: true },
   webgl2: { lib: ["ES2022", "DOM"], types: [] },
 };
 

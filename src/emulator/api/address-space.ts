@@ -31,6 +31,7 @@ export class AddressSpace<Address extends GuestAddress = number> {
   readonly #space: Space;
   readonly #tlb: JsTlb;
 
+  /** Spaces come from `ram.createSpace` and `space.fork`. */
   private constructor(space: Space) {
     this.id = space.id;
     this.#space = space;

@@ -8,8 +8,8 @@ import { compileCore } from "./core.generated.js";
 import type { CoreExports, TranslateFunction } from "./core-exports.js";
 
 const enum ShortCopy {
-  /** Below this, a loop copies faster than `TypedArray.set` starts. */
-  Words = 4 * RangeCommand.Words,
+  /** Up to here, a loop copies faster than `TypedArray.set` starts. */
+  Ranges = 4,
 }
 
 let embeddedModule: WebAssembly.Module | undefined;
@@ -136,7 +136,7 @@ export class WasmEngine implements Engine {
     // Always room for the longest prefix view, so that a batch that once fitted never needs more.
     const input = this.#inputFor(wordCount + (wordCount >> 3) + 1);
     if (input === 0) return false;
-    if (wordCount > ShortCopy.Words || !this.#copyRanges(commands, start, end, input))
+    if (wordCount > ShortCopy.Ranges * RangeCommand.Words || !this.#copyRanges(commands, start, end, input))
       this.heap.words.set(start === 0 ? commands.prefix(wordCount) : commands.words.subarray(start, end), input);
     return true;
   }
