@@ -19,7 +19,11 @@ const SHARED_OPTIONS = {
 async function bundleEsm(): Promise<string[]> {
   const { metafile } = await build({
     ...SHARED_OPTIONS,
-    entryPoints: ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
+    entryPoints: [
+      ...ENTRY_POINTS.map(({ name, folder }) => ({ in: `src/${folder}/index.ts`, out: name })),
+      // Nobody imports this one. It gives the constants chunks of their own, since webpack keeps much of any that it uses.
+      { in: "src/vulkan/all-constants.ts", out: "constants" },
+    ],
     format: "esm",
     splitting: true,
     metafile: true,

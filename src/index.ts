@@ -17,9 +17,7 @@ export type { BlockDescription } from "./device/resource/texel-address.js";
 export type { EngineKind, WasmImports } from "./engine/engine.js";
 export type { BlockShapeQuery } from "./validation/custom-shapes.js";
 export { ValidationError, VulkanError } from "./validation/errors.js";
-export * from "./vulkan/constants.js";
-export * from "./vulkan/format-constants.js";
-export * from "./vulkan/later-format-constants.js";
+export * from "./vulkan/all-constants.js";
 export type * from "./vulkan/property-structs.js";
 export type {
   VkBindBufferMemoryDeviceGroupInfo,
