@@ -84,11 +84,11 @@ export function residentBytes(resource: ResourceState, table: number, offset: nu
   const start = Math.max(offset, 0);
   const end = Math.min(Math.floor(offset + size), resource.sizeBytes);
   if (!(start < end)) return 0;
-  const { blockBytes } = resource;
-  const firstBlock = blockOf(resource, start);
-  const endBlock = blockOf(resource, end - 1) + 1;
-  const before = (entryAt(resource, table, start) >>> 31) * (start - firstBlock * blockBytes);
-  const after = (entryAt(resource, table, end - 1) >>> 31) * (endBlock * blockBytes - end);
+  const { blockBytes, blocksPerByte, heap } = resource;
+  const firstBlock = Math.floor(start * blocksPerByte);
+  const endBlock = Math.ceil(end * blocksPerByte);
+  const before = (entryOf(heap.words, table, firstBlock) >>> 31) * (start - firstBlock * blockBytes);
+  const after = (entryOf(heap.words, table, endBlock - 1) >>> 31) * (endBlock * blockBytes - end);
   return resource.device.engine.countResident(table, firstBlock, endBlock) * blockBytes - before - after;
 }
 
